@@ -11,7 +11,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-GUIDE = (Path(__file__).parents[2] / "docs/running-a-study.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs/running-a-study.md").read_text()
+GUIDE = PAGE[: PAGE.index("## The roster")]  # reference follows the steps
 LEFT, RIGHT = "left-wrist", "right-wrist"
 
 

@@ -85,7 +85,7 @@ def emlearn_header(model: Model, name: str) -> str:
     return f"""\
 /* Kinelex {"SIMULATED " if model.simulated else ""}model {model.kind} {model.id}.
  * {name}_regress1(codes, {codes.PER_LIMB}) gives total mAIMS; clamp it to 0-{MAX_MAIMS}.
- * Input: the feature codes of one 5 s window as floats, in the order of docs/maims.md. */
+ * Input: the feature codes of one 5 s window as floats, ordered as in docs/dyskinesia.md. */
 #pragma once
 {net.c_generate_net_loadable(["identity"] * 2, weights, biases, name)}
 """
