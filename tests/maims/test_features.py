@@ -12,7 +12,7 @@ from kinelex.workflows.measure import measure
 
 
 def by_scipy(window):
-    """One window's features, from the formulas in docs/dyskinesia.md."""
+    """One window's features, from their formulas, through SciPy."""
     freq_hz, density = signal.periodogram(window, 50, "hann", nfft=256)
     power = density * 50 / 256
     passed = (freq_hz >= 0.5) & (freq_hz <= 15)
