@@ -7,54 +7,14 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kinelex.core import spans
-from kinelex.core.arrays import BoolArray, FloatArray, IntArray
+from kinelex.core.arrays import FloatArray
 from kinelex.core.recording import Sensor
+from kinelex.core.stream import ALL_TIME, Stored, Stream, Windows
 
 _QUARTER_HOUR_S = 900
 _LATE_S = 15  # a net answers for a second only when it has seen some more
-
-
-@dataclass(frozen=True)
-class Stream:
-    """Rows at a steady step. Row i starts at `time_s[i]`, counted from the session's start.
-
-    Rows with the same `run` follow each other with nothing missing between them.
-    """
-
-    step_s: float
-    time_s: FloatArray
-    run: IntArray
-    columns: Mapping[str, NDArray[Any]]
-
-    def __len__(self) -> int:
-        return len(self.time_s)
-
-    def __getitem__(self, column: str) -> NDArray[Any]:
-        return self.columns[column]
-
-    def where(self, keep: BoolArray) -> "Stream":
-        """The kept rows, with a new run after each hole."""
-        opens = np.ones(len(self), bool)
-        opens[1:] = ~keep[:-1] | (self.run[1:] != self.run[:-1])
-        lengths = np.diff(np.flatnonzero(opens[keep]), append=np.count_nonzero(keep))
-        run = np.repeat(np.arange(1, len(lengths) + 1, dtype=np.int32), lengths)
-        columns = {name: values[keep] for name, values in self.columns.items()}
-        return Stream(self.step_s, self.time_s[keep], run, columns)
-
-    @staticmethod
-    def join(parts: Sequence["Stream"]) -> "Stream":
-        """Parts of one session in time order. Their run numbers are kept."""
-        if len(parts) == 1:
-            return parts[0]
-        return Stream(
-            parts[0].step_s,
-            np.concatenate([part.time_s for part in parts]),
-            np.concatenate([part.run for part in parts]),
-            {name: np.concatenate([part[name] for part in parts]) for name in parts[0].columns},
-        )
 
 
 @dataclass(frozen=True)
@@ -92,6 +52,7 @@ class Session:
     gaps_s: FloatArray | None = None
     opening: str = ""
     offsets_s: tuple[tuple[float, float], ...] = ()  # each time from which another UTC offset holds
+    is_excerpt: bool = False  # it holds a few days of a longer one, at their times in that one
 
     @property
     def duration_s(self) -> float:
@@ -113,10 +74,11 @@ class Session:
 
     def without(self, holes_s: FloatArray) -> "Session":
         """As if it had not run in these spans: they are neither measured nor lost."""
-        streams = {
-            name: rows.where(~spans.inside(holes_s, rows.time_s + rows.step_s / 2))
-            for name, rows in self.streams.items()
-        }
+        streams: Mapping[str, Stream]
+        if isinstance(self.streams, Stored):
+            streams = replace(self.streams, holes_s=spans.union(self.streams.holes_s, holes_s))
+        else:
+            streams = {name: rows.without(holes_s) for name, rows in self.streams.items()}
         events = (e for e in self.events if not spans.inside(holes_s, np.array([e.time_s]))[0])
         return replace(
             self,
@@ -125,6 +87,19 @@ class Session:
             spans_s=spans.without(self.spans_s, holes_s),
             gaps_s=spans.without(self.lost_spans_s, holes_s),
         )
+
+    def keeping(self, names: Sequence[str]) -> "Session":
+        """With only these of its streams."""
+        if isinstance(self.streams, Stored):
+            return replace(self, streams=replace(self.streams, names=names))
+        return replace(self, streams={name: self.streams[name] for name in names})
+
+    def loaded(self, windows_s: Windows | None = None) -> "Session":
+        """With its streams in memory: all, or at least these rows of them."""
+        if not isinstance(self.streams, Stored):
+            return self
+        streams, notices = self.streams.read(windows_s or dict.fromkeys(self.streams, ALL_TIME))
+        return replace(self, streams=streams, notices=(*self.notices, *notices))
 
     def latest(self, stream: str) -> dict[str, Any] | None:
         """The last row, unless the stream has been silent since."""

@@ -24,6 +24,9 @@ class Sections:
     rows: IntArray
     content: list[bytes]
 
+    def __getitem__(self, blocks: slice) -> "Sections":
+        return Sections(self.first_row[blocks], self.rows[blocks], self.content[blocks])
+
 
 class Cursors:
     """A place in each payload. One that is read past its end, or is ill formed, is not done."""
@@ -43,7 +46,8 @@ class Cursors:
             byte = data.take(self.at, mode="clip").astype(np.int64) * goes_on
             values |= (byte & 127) << 7 * place
             self.at = self.at + goes_on
-            goes_on = byte > 127
+            if not (goes_on := byte > 127).any():
+                break
         self._is_sound &= ~goes_on
         return values
 
@@ -57,6 +61,36 @@ def parse_data(
 ) -> tuple[Timeline, list[Sections]]:
     """The blocks that are well formed and move on from the one before, and each stream's part."""
     cursors = Cursors(payloads)
+    sound, blocks, parts = _scan(cursors, streams)
+    kept = sound[in_order(blocks[:, sound])]
+    return Timeline(*blocks[:, kept]), [_sections(cursors.data, *part[:, kept]) for part in parts]
+
+
+def place_data(
+    payloads: Sequence[bytes], streams: Sequence[StreamSpec]
+) -> tuple[IntArray, IntArray]:
+    """The numbers of the well formed blocks, and for those the four rows of a Timeline."""
+    sound, blocks, _ = _scan(Cursors(payloads), streams)
+    return sound, blocks[:, sound]
+
+
+def in_order(blocks: IntArray) -> IntArray:
+    """The numbers of those that move on from the one before."""
+    run, first_frame, end_frame = blocks[:3]
+    steps = np.diff(run)
+    if ((steps > 0) | (steps == 0) & (first_frame[1:] >= end_frame[:-1])).all():
+        return np.arange(len(run))
+    kept, reached = [], (0, 0)
+    for index, (number, first, end) in enumerate(blocks[:3].T.tolist()):
+        if (number, first) >= reached:
+            kept.append(index)
+            reached = (number, end)
+    return np.array(kept)
+
+
+def _scan(
+    cursors: Cursors, streams: Sequence[StreamSpec]
+) -> tuple[IntArray, IntArray, list[IntArray]]:
     run, end_frame, frames, end_ms = (cursors.number() for _ in range(4))
     is_sound = frames <= end_frame
     parts = []
@@ -67,18 +101,7 @@ def parse_data(
         parts.append(np.array([first_row, rows, cursors.at, cursors.at + size]))
         cursors.at = cursors.at + size
     blocks = np.array([run, end_frame - frames, end_frame, end_ms])
-    sound = np.flatnonzero(is_sound & cursors.is_done)
-    kept = sound[_in_order(*blocks[:3, sound].tolist())]
-    return Timeline(*blocks[:, kept]), [_sections(cursors.data, *part[:, kept]) for part in parts]
-
-
-def _in_order(runs: list[int], first_frames: list[int], end_frames: list[int]) -> list[int]:
-    kept, reached = [], (0, 0)
-    for index, (run, first, end) in enumerate(zip(runs, first_frames, end_frames, strict=True)):
-        if (run, first) >= reached:
-            kept.append(index)
-            reached = (run, end)
-    return kept
+    return np.flatnonzero(is_sound & cursors.is_done), blocks, parts
 
 
 def _sections(

@@ -21,13 +21,12 @@ class BandTime:
 
     def __init__(self, anchors: Anchors, rtc_readings: Anchors = ()) -> None:
         self._offsets_ms: dict[int, int] = {}
+        self._table_ms = np.empty((2, 0))
         fitting = [self._add(*anchor) for anchor in sorted(dict(anchors).items(), reverse=True)]
         self.has_conflict = not all(fitting)
-        missed = [
-            (band_ms, utc_ms)
-            for band_ms, utc_ms in rtc_readings
-            if abs(self.seconds(np.array(band_ms)) * 1000 - utc_ms) > _SLACK_MS
-        ]
+        readings = np.array(list(rtc_readings), np.int64).reshape(-1, 2)
+        is_missed = np.abs(self.seconds(readings[:, 0] * 1.0) * 1000 - readings[:, 1]) > _SLACK_MS
+        missed = readings[is_missed].tolist()
         for reading in sorted(missed, reverse=True):
             self._add(*reading)
 
@@ -39,7 +38,9 @@ class BandTime:
         """Unix time, or the time since boot if the boot is undated."""
         if not self.is_dated:
             return band_ms / 1000
-        known_ms, offsets_ms = np.array(sorted(self._offsets_ms.items()), float).T
+        if self._table_ms.shape[1] != len(self._offsets_ms):
+            self._table_ms = np.array(sorted(self._offsets_ms.items()), float).T.copy()
+        known_ms, offsets_ms = self._table_ms
         return (band_ms + np.interp(band_ms, known_ms, offsets_ms)) / 1000
 
     def _add(self, band_ms: int, utc_ms: int) -> bool:

@@ -13,7 +13,8 @@ from kinelex.core.arrays import FloatArray
 from kinelex.core.errors import KinelexError
 from kinelex.core.session import Event
 from kinelex.device import store
-from kinelex.device.decode import clock_settings_s, decode_log
+from kinelex.device.decode import open_log
+from kinelex.device.index import clock_readings, index_log
 
 
 def period_of(settings: Mapping[str, Any]) -> str:
@@ -78,10 +79,11 @@ class Log:
     def outline(self) -> Outline:
         if self.path is None:
             return Outline(None, spans.NO_SPANS)
-        segments = [file.read_bytes() for file in self.files]
-        session = decode_log(segments, self.name, with_streams=False)
+        index = index_log(self.files, self.name)
+        session = open_log(index, self.name)
         first_s = session.start.timestamp() if session.start else None
-        return Outline(first_s, session.spans_s, session.events, clock_settings_s(segments))
+        contacts_s = sorted({ms / 1000 for _, ms in clock_readings(index.notes, "clock")})
+        return Outline(first_s, session.spans_s, session.events, contacts_s)
 
     @property
     def lacks_segments(self) -> bool:

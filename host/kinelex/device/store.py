@@ -5,8 +5,9 @@ from pathlib import Path
 
 from kinelex.core.errors import KinelexError
 from kinelex.core.session import Session
-from kinelex.device.decode import decode_log, read_header
+from kinelex.device.decode import open_log
 from kinelex.device.header import Header
+from kinelex.device.index import index_log, read_header
 
 SUFFIX = ".klx"
 
@@ -31,12 +32,18 @@ def segment_number(segment: Path) -> int:
     return int(found[1]) if found else 0
 
 
+def open_session(path: Path) -> Session:
+    """Its streams stay in the log until they are asked for."""
+    name = path.resolve().name
+    return open_log(index_log(segment_files(path), name), name)
+
+
 def load_session(path: Path) -> Session:
-    return decode_log((file.read_bytes() for file in segment_files(path)), path.resolve().name)
+    return open_session(path).loaded()
 
 
 def load_header(path: Path) -> Header:
-    return read_header((file.read_bytes() for file in segment_files(path)), str(path))
+    return read_header(segment_files(path), str(path))
 
 
 def model_ids(session: Path) -> dict[str, str]:

@@ -33,12 +33,12 @@ class Timeline:
         return out
 
     @cached_property
-    def _offsets_ms(self) -> dict[int, tuple[IntArray, FloatArray]]:
+    def _offsets_ms(self) -> dict[int, tuple[FloatArray, FloatArray]]:
         """For each run: where its blocks end, and how far the band's time is ahead there."""
         offsets_ms = {}
         for number in np.unique(self.run).tolist():
             blocks = slice(*np.searchsorted(self.run, [number, number + 1]))
-            ends = self.end_frame[blocks]
+            ends = self.end_frame[blocks].astype(float)
             offsets_ms[number] = ends, _smoothed(ends, self.end_ms[blocks] - ends * _FRAME_MS)
         return offsets_ms
 
@@ -50,7 +50,7 @@ class Timeline:
         return np.column_stack([starts_ms, self.band_ms(self.run[closes], self.end_frame[closes])])
 
 
-def _smoothed(frames: IntArray, values: FloatArray) -> FloatArray:
+def _smoothed(frames: FloatArray, values: FloatArray) -> FloatArray:
     first = np.searchsorted(frames, frames - _SMOOTHING_FRAMES)
     stop = np.searchsorted(frames, frames + _SMOOTHING_FRAMES, side="right")
     sums = np.append(0.0, np.cumsum(values))
