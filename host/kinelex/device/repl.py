@@ -83,6 +83,8 @@ class Runtime:
 class Repl:
     def __init__(self, transport: SerialTransport) -> None:
         self._transport = transport
+        # As on a pseudo-terminal, wait in the read. Polling costs each of 200 commands 10 ms.
+        transport.is_pty = True
         self.run(_HELPERS)
 
     def run(self, code: str, timeout_s: float = 30) -> str:

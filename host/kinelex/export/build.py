@@ -68,6 +68,10 @@ class Build:
             )
 
 
+# Lowering the kernels takes longer than flashing them, and a study's bands share them.
+_built: dict[tuple[object, ...], Build] = {}
+
+
 def heap_of(arch: str | None) -> int:
     """What a board has at the least. On a laptop, code and pointers take twice the room."""
     if arch is None or arch == "x64":
@@ -80,8 +84,11 @@ def build_firmware(
 ) -> Build:
     """Without `backend`: native where it can be built, else viper. With no `arch`, plain Python."""
     sources = gather_sources(board_file)
-    program = plan.program(sources.kernel_imports)
-    kernels = build_kernels(program, arch, backend)
+    key = (plan.digest(), sources.kernel_imports, arch, backend, missing_compiler(arch))
+    kernels = _built.get(key) or build_kernels(plan.program(sources.kernel_imports), arch, backend)
+    # A fallback or a warning is worked out, and told, each time.
+    if not kernels.why and kernels.backend in TESTED_BACKENDS.get(arch or "", ()):
+        _built[key] = kernels
     # Line numbers take 1 kB of heap. The board file keeps them, since it may be the user's.
     modules = {
         name.removesuffix(".py") + ".mpy": compile_python(

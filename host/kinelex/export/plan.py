@@ -1,13 +1,17 @@
 """What a band will measure: the kernel files, their constants, and the streams that they log."""
 
 import ast
+import hashlib
+import pickle
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from kinelex import __version__
 from kinelex.contract.band import BandMeasure, Given, Setup
 from kinelex.contract.measure import Measure
 from kinelex.contract.streams import StreamSpec
@@ -39,6 +43,14 @@ class Plan:
     @property
     def headers(self) -> dict[str, str]:
         return {name: text for measure in self.measures for name, text in measure.headers.items()}
+
+    def digest(self) -> str:
+        """Of all that the kernels are made from: constants, firmware and compiler."""
+        paths = [*FIRMWARE_DIR.rglob("*.py"), *FIRMWARE_DIR.rglob("*.h")]
+        paths += Path(__file__).parent.rglob("*.py")
+        texts = [path.read_bytes() for path in sorted(paths)]
+        inputs = pickle.dumps([__version__, self.setup.with_gyro, self.measures, texts])
+        return hashlib.sha256(inputs).hexdigest()[:32]
 
     def program(self, imports: Iterable[tuple[str, str]]) -> Program:
         """The kernels of the measures, and those that the firmware `imports`."""

@@ -1,12 +1,10 @@
 """The band's kernels and their driver, run on the host in plain Python."""
 
 import builtins
-import hashlib
 import traceback
 from types import ModuleType
 from typing import Any
 
-from kinelex import __version__
 from kinelex.core.errors import KernelError
 from kinelex.core.files import write_atomic
 from kinelex.core.paths import cache_dir
@@ -36,10 +34,6 @@ class Reference:
             exec(compile(source, f"<firmware {name}>", "exec"), vars(module))
         return self._modules[name]
 
-    @property
-    def digest(self) -> str:
-        return hashlib.sha256(repr([__version__, self._files]).encode()).hexdigest()[:32]
-
     def _import(self, name: str, *arguments: Any) -> Any:
         if name.partition(".")[0] in ("band", "kernels"):
             return self.module(name)
@@ -48,10 +42,10 @@ class Reference:
 
 def known_answer(plan: Plan) -> int:
     """What a band's self-test must give. Refuses kernels that go out of range on the way."""
-    reference = Reference(plan, checked=True)
-    path = cache_dir("modules") / f"{reference.digest}.answer"
+    path = cache_dir("modules") / f"{plan.digest()}.answer"
     if path.is_file() and (kept := path.read_bytes()).isdigit():
         return int(kept)
+    reference = Reference(plan, checked=True)
     check(reference.program)
     try:
         answer = reference.module("band.selftest").known_answer()

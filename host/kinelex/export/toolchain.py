@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from kinelex.core.paths import FIRMWARE_DIR, cache_dir
 from kinelex.export.sdk import sdk_dir
 
 NATIVE_DIR = FIRMWARE_DIR / "native"
+_version = cache(version)
 
 _ARM = ("arm-none-eabi-gcc", "-mthumb")
 _HARD_FLOAT = ("-mfloat-abi=hard",)
@@ -55,7 +57,7 @@ def compile_python(name: str, source: str, arch: str | None, with_lines: bool = 
         mpy_cross.fix_perms()
         _run([mpy_cross.mpy_cross, *options, "-s", name, "-o", "out.mpy", "in.py"], folder, name)
 
-    return _cached([name, source, str(arch), str(with_lines), version("mpy-cross")], build)
+    return _cached([name, source, str(arch), str(with_lines), _version("mpy-cross")], build)
 
 
 def compile_native(
@@ -78,7 +80,7 @@ def compile_native(
         _run([*linker, "--qstrs", "config.h", "-o", "out.mpy", "kernels.o"], folder, what)
 
     headers = [path.read_text(encoding="utf-8") for path in sorted(NATIVE_DIR.glob("*.h"))]
-    return _cached([*files.values(), *headers, *compiler, version("emlearn")], build)
+    return _cached([*files.values(), *headers, *compiler, _version("emlearn")], build)
 
 
 def _cached(inputs: list[str], build: Callable[[Path], None]) -> bytes:

@@ -47,6 +47,19 @@ def readinto(byte: bytearray) -> None:
         _stdin.buffer.readinto(byte)
 
 
+def read_until(ends: bytes, most: int) -> bytes:
+    """What has arrived, up to and with the first of `ends`. Quicker than a byte at a time."""
+    while not has_input(1000):
+        pass
+    if not _received:
+        _received.extend(_stdin.buffer.read(most))
+    piece = bytes(_received[:most])
+    for end in ends:
+        piece = piece[: piece.find(bytes([end])) + 1 or len(piece)]
+    _received[: len(piece)] = b""
+    return piece
+
+
 def take_interrupt() -> None:
     """As over USB, Ctrl-C also empties the input buffer."""
     while world.has_input():

@@ -70,12 +70,15 @@ def serve_raw(names: dict[str, object]) -> bool:
 def _read_paste() -> bytearray:
     console.write(b"R\x01" + _PASTE_WINDOW_BYTES.to_bytes(2, "little") + b"\x01")
     code = bytearray()
-    while (byte := _read()) not in (_END, _INTERRUPT):
-        code.append(byte)
+    ends = bytes((_END, _INTERRUPT))
+    while True:
+        code.extend(console.read_until(ends, _PASTE_WINDOW_BYTES - len(code) % _PASTE_WINDOW_BYTES))
+        if code[-1] in (_END, _INTERRUPT):
+            break
         if len(code) % _PASTE_WINDOW_BYTES == 0:
             console.write(b"\x01")
     console.write(b"\x04")
-    return code if byte == _END else bytearray(b"raise OSError('interrupted')")
+    return code[:-1] if code[-1] == _END else bytearray(b"raise OSError('interrupted')")
 
 
 def _execute(code: bytearray, names: dict[str, object]) -> None:
