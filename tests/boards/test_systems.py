@@ -14,6 +14,7 @@ from kinelex.core.files import write_atomic
 from kinelex.device import drives, install, ports
 from kinelex.device.boards import find_board
 from kinelex.device.images import Image
+from kinelex.device.repl import open_repl
 
 M5 = (0x1A86, 0x55D4)
 
@@ -63,15 +64,25 @@ def test_either_bootloader_of_the_xiao_is_found_on_a_drive_that_macos_hides(
     assert [board.name for board in drives.find_drives()[tmp_path]] == ["xiao-sense"]
 
 
-def test_a_busy_com_port_is_called_busy(monkeypatch):
-    def deny(*arguments, **options):
-        denied = "PermissionError(13, 'Access is denied.', None, 5)"
-        raise serial.SerialException(f"could not open port 'COM3': {denied}")
+# Wine neither locks a port nor breaks one. Windows words these in the user's language.
+@pytest.mark.parametrize(
+    ("raised", "told"),
+    [
+        ("PermissionError(13, 'Zugriff verweigert', None, 5)", "COM3 is in use by another program"),
+        ("FileNotFoundError(2, 'Nicht gefunden.', None, 2)", "There is no COM3"),
+        ("PermissionError(13, 'Funktioniert nicht.', None, 31)", "COM3 does not respond"),
+        ("OSError(22, 'Zeitlimit erreicht.', None, 121)", "COM3 does not respond"),
+    ],
+)
+def test_a_com_port_that_does_not_open_is_told_by_its_cause(raised, told, monkeypatch):
+    def refuse(*arguments, **options):
+        raise serial.SerialException(f"could not open port 'COM3': {raised}")
 
-    monkeypatch.setattr(serial, "serial_for_url", deny)
+    monkeypatch.setattr(serial, "serial_for_url", refuse)
     monkeypatch.setattr(ports, "sys", SimpleNamespace(platform="win32"))
-    with pytest.raises(KinelexError, match="COM3 is in use by another program"):
-        ports.open_port("COM3")
+    for opened in (ports.open_port, open_repl):
+        with pytest.raises(KinelexError, match=told), opened("COM3"):
+            pass
 
 
 def test_a_com_name_is_no_path(plug, monkeypatch, tmp_path):

@@ -4,6 +4,7 @@ import io
 import json
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -67,7 +68,12 @@ def bands(models, monkeypatch):
                     board.wear(at_s)
             return START.timestamp() + boards[0].now_s
 
+        def sleep(seconds):
+            for board in boards:
+                board.wear(board.now_s + seconds)
+
         monkeypatch.setattr(guide.Bands, "wait", lambda _bands, _task: None)
+        monkeypatch.setattr(guide, "time", SimpleNamespace(sleep=sleep))
         monkeypatch.setattr(guide.Bands, "now_s", now_s)
         yield boards
 
@@ -77,6 +83,7 @@ def assert_true_values(result):
         rest, turns = (task["sides"][side] for task in result["tasks"].values())
         assert rest["tremor"]["displacement_mm"] == pytest.approx(tremor_mm, rel=0.05)
         assert turns["repetition"]["size_deg"] == pytest.approx(size_deg, rel=0.03)
+        assert turns["duration_s"] == pytest.approx(10, abs=0.05), "the last take is whole"
     assert result["simulated"]
     assert result["start"].startswith("2025-03-29T13:00:3")  # in Berlin
 
@@ -89,6 +96,7 @@ def test_a_bad_take_is_repeated_on_two_bands_and_the_good_one_counts(lead, bands
 
     assert outcome.err.count("left-wrist: the arm was not at rest") == 1
     assert 'Say: "Turn them."' in outcome.err
+    assert outcome.err.count("\a") == 2 * 3, "a bell at the start and the end of each take"
     [result] = outcome.json
     assert_true_values(result)
     assert (result["subject"], result["medication"]) == ("P1", "off")

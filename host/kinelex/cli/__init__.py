@@ -17,7 +17,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     import click
 
     from kinelex.cli.app import app
-    from kinelex.core.errors import KinelexError
+    from kinelex.core.errors import KinelexError, about_file
     from kinelex.terminal import output
 
     output.listen()
@@ -36,8 +36,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        output.error(f"{place}{error.strerror or error}. Check the path, its rights and the disk.")
+        output.error(about_file(error))
     except MemoryError:
         output.error("The memory ran out. Close other programs, or give the input in parts.")
     except (click.Abort, KeyboardInterrupt):

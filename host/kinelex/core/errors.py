@@ -1,5 +1,7 @@
 """The one error type that users see."""
 
+import sys
+
 
 class KinelexError(Exception):
     """A fault that the user can mend. Its text is one line: the cause, then the remedy."""
@@ -13,3 +15,12 @@ class KernelError(KinelexError):
             f"The band's kernels cannot be built: {super().__str__()}. "
             "Use a model of the usual size, or correct that kernel."
         )
+
+
+def about_file(error: OSError, name: str = "") -> str:
+    """The line for a file that the system refused. `name` serves where the error names none."""
+    place = f"{error.filename or name}: " if error.filename or name else ""
+    remedy = "Check the path, its rights and the disk."
+    if isinstance(error, PermissionError) and sys.platform == "win32":
+        remedy = f"If it is open in Excel or another program, close it there. Else {remedy.lower()}"
+    return f"{place}{str(error.strerror or error).rstrip('.')}. {remedy}"

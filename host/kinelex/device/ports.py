@@ -24,6 +24,8 @@ BAUD_RATE = 115_200
 WRITE_TIMEOUT_S = 5
 WCH_VENDOR_ID = 0x1A86
 _KNOCK = b"\x16" * 4
+# Windows' errors 31 and 121: a device that is not functioning, and one that timed out.
+_NOT_RESPONDING = re.compile(r", None, (31|121)\)")
 # An emulator keeps these files beside its port.
 WORLD_FILE, WORLD_CLOCK_FILE = "world.json", "clock"
 
@@ -65,8 +67,13 @@ def _listed_ports() -> list[Any]:
 
 def _identity(port: str) -> str:
     """A COM port's name is no path."""
-    found = re.fullmatch(r"(?:\\\\\.\\)?(COM\d+)", port, re.IGNORECASE)
-    return found[1].upper() if found else str(Path(port).resolve())
+    return com_name(port) or str(Path(port).resolve())
+
+
+def com_name(port: str) -> str | None:
+    """COM5, however Windows lets one spell it. None for any other port."""
+    found = re.fullmatch(r"(?:\\\\\.\\)?(COM\d+):?", port, re.IGNORECASE)
+    return found[1].upper() if found else None
 
 
 def wsl_advice() -> str:
@@ -76,13 +83,18 @@ def wsl_advice() -> str:
     return ""
 
 
+def no_board() -> str:
+    emulator = "" if sys.platform == "win32" else ", or start `kinelex emulate`"
+    return (
+        f"No board is plugged in. Connect one with a data cable{emulator}. "
+        f"An RP2040 band takes up to 20 s to show.{wsl_advice()}"
+    )
+
+
 def only_port(port: str | None) -> str:
     ports = [port] if port else find_ports()
     if not ports:
-        raise KinelexError(
-            "No board is plugged in. Connect one with a data cable, or start `kinelex emulate`. "
-            f"An RP2040 band takes up to 20 s to show.{wsl_advice()}"
-        )
+        raise KinelexError(no_board())
     if len(ports) > 1:
         raise KinelexError(
             f"Several boards are plugged in: {', '.join(ports)}. Name one with --port."
@@ -93,7 +105,11 @@ def only_port(port: str | None) -> str:
 def open_port(port: str) -> serial.Serial:
     try:
         return serial.serial_for_url(
-            port, BAUD_RATE, timeout=0.05, write_timeout=WRITE_TIMEOUT_S, exclusive=True
+            com_name(port) or port,
+            BAUD_RATE,
+            timeout=0.05,
+            write_timeout=WRITE_TIMEOUT_S,
+            exclusive=True,
         )
     except (OSError, ValueError, TerminalError) as error:
         raise cannot_open(port, error) from error
@@ -117,6 +133,14 @@ def knock(port: serial.Serial) -> None:
 
 
 def cannot_open(port: str, error: Exception) -> KinelexError:
+    # Windows speaks the user's language, so only the type and the number of its error are read.
+    if com_name(port) and "FileNotFoundError" in str(error):
+        return KinelexError(
+            f"There is no {port}. Plug the board in: `kinelex devices` gives its number, which "
+            "may change with the socket."
+        )
+    if com_name(port) and _NOT_RESPONDING.search(str(error)):
+        return KinelexError(f"The device on {port} does not respond. Unplug it, and plug it in.")
     is_denied = "ermission" in str(error)
     # Windows has no rights on a port: it denies one that is open.
     if "lock" in str(error) or "busy" in str(error) or (is_denied and sys.platform == "win32"):

@@ -20,6 +20,7 @@ from kinelex.device.ports import (
     WRITE_TIMEOUT_S,
     cannot_open,
     close_port,
+    com_name,
     knock,
     open_port,
 )
@@ -157,7 +158,7 @@ class Repl:
 def open_repl(port: str) -> Iterator[Repl]:
     """Stops whatever runs on the board; a band closes its log first."""
     try:
-        transport = SerialTransport(port, BAUD_RATE, timeout=_ENTER_S[1])
+        transport = SerialTransport(com_name(port) or port, BAUD_RATE, timeout=_ENTER_S[1])
     except (TransportError, ValueError) as error:
         close_port(open_port(port))  # for its better account of why a port does not open
         raise cannot_open(port, error) from error

@@ -64,7 +64,8 @@ class EmulatedBoard:
         heap_bytes: int = HEAP_BYTES,
         faults: Mapping[str, Any] | None = None,
     ) -> None:
-        import tty
+        interpreter = micropython_command()
+        import tty  # only now: Windows has none, and was refused above
 
         board_file = find_board(board)
         settings: dict[str, Any] = {
@@ -76,7 +77,7 @@ class EmulatedBoard:
             settings["wiring"] = wiring
             recording = as_the_chip_feels(recording, board_file.axes)
             heap_bytes += _MODELS_HEAP_BYTES
-        self._command = [*micropython_command(), "-X", f"heapsize={heap_bytes}"]
+        self._command = [*interpreter, "-X", f"heapsize={heap_bytes}"]
         self._is_closing = False
         self._lock = threading.Lock()
         with ExitStack() as stack:

@@ -10,7 +10,7 @@ from typing import Any
 
 from kinelex.contract.measure import Measures
 from kinelex.contract.wearing import Wearing
-from kinelex.core.errors import KinelexError
+from kinelex.core.errors import KinelexError, about_file
 from kinelex.core.model_store import ModelStore
 from kinelex.core.models import Models
 from kinelex.core.progress import log, progress
@@ -253,9 +253,7 @@ def _one_line(error: Exception, name: str) -> str:
     if isinstance(error, KinelexError):
         return str(error)
     if isinstance(error, OSError):
-        return (
-            f"{error.filename or name}: {error.strerror or error}. Check the path and its rights."
-        )
+        return about_file(error, name)
     return (
         f"{name} could not be analysed ({type(error).__name__}: {error}). "
         "Check the file with `kinelex inspect`; if it is sound, please report this."

@@ -1,6 +1,8 @@
 """Where work runs: in this process, on every core, or on a Dask cluster."""
 
+import ctypes
 import signal
+import sys
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
@@ -67,10 +69,18 @@ def _deaf_children() -> Iterator[None]:
         yield
         return
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _ignore_the_consoles_ctrl_c(True)
     try:
         yield
     finally:
+        _ignore_the_consoles_ctrl_c(False)
         signal.signal(signal.SIGINT, handler)
+
+
+def _ignore_the_consoles_ctrl_c(is_ignored: bool) -> None:
+    """On Windows a child inherits this flag, and not the signal's handler."""
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, is_ignored)
 
 
 def _on_cluster(tasks: Sequence[Callable[[], T]], scheduler: str) -> Generator[T]:

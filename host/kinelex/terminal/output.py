@@ -1,5 +1,6 @@
 """Results to stdout; progress, warnings and errors to stderr."""
 
+import io
 import json
 import logging
 import sys
@@ -45,6 +46,11 @@ def error(line: str) -> None:
 
 def listen() -> None:
     """Show the lower layers' messages and, on a terminal, their progress."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows gives a file or a pipe its old code page, which lacks most people's names.
+            encoding = "utf-8" if sys.platform == "win32" else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     progress.log.handlers = [_Messages()]
     progress.log.setLevel(logging.INFO)
     progress.show_progress_with(_Bars() if sys.stderr.isatty() else None)

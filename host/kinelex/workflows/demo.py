@@ -1,6 +1,5 @@
 """The whole chain for one simulated wearer: flash two emulated bands, wear, sync, report."""
 
-import shlex
 import shutil
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -30,6 +29,7 @@ from kinelex.readers.options import ReadOptions
 from kinelex.study.analysis import summarize
 from kinelex.study.cases import Case, HeldSource
 from kinelex.study.workers import Workers
+from kinelex.terminal.invocation import as_typed
 from kinelex.workflows.analyze import Analysis, Analyzed
 from kinelex.workflows.bands import flash_band
 from kinelex.workflows.measure import measure
@@ -72,7 +72,7 @@ def run_demo(out: Path, hours: float) -> Iterable[Analyzed]:
         for site, (band, _) in wearing.items():
             log.info(f"Synced {sync_band(band.port, study).new_bytes / 1000:,.0f} kB of the {site}")
     same = ["kinelex", "analyze", str(study), "--models", str(folder), "--out", str(out)]
-    log.info(f"Analysing, as this does: {shlex.join(same)}")
+    log.info(f"Analysing, as this does: {as_typed(same)}")
     return Analysis([study], ReadOptions(), models, out, workers=Workers(jobs=1))
 
 

@@ -1,6 +1,5 @@
 """kinelex live"""
 
-import shlex
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -11,6 +10,7 @@ import click
 
 from kinelex.readers.options import ReadOptions
 from kinelex.terminal import output
+from kinelex.terminal.invocation import as_typed
 from kinelex.terminal.options import PATH, json_option
 from kinelex.terminal.read_options import read_options
 
@@ -76,7 +76,7 @@ def _tell(spans: int, manifest: Path, target: str) -> None:
     if not spans:
         output.warn("No span was marked while samples came.")
         return
-    train = shlex.join(["kinelex", "train", "labels", str(manifest), "--target", target])
+    train = as_typed(["kinelex", "train", "labels", str(manifest), "--target", target])
     output.warn(f"Spans saved: {spans}. To learn them: {train} --out my-model")
 
 

@@ -25,17 +25,14 @@ _DAYS_SHOWN = 14
 @json_option
 def devices(ports: tuple[str, ...], as_json: bool) -> None:
     """List the bands and blank boards that are plugged in."""
-    from kinelex.device.ports import find_ports
+    from kinelex.device.ports import find_ports, no_board
     from kinelex.device.survey import survey, survey_bootloaders
 
     found = (
         survey(list(dict.fromkeys(ports))) if ports else survey(find_ports()) + survey_bootloaders()
     )
     if not found:
-        output.warn(
-            "No board is plugged in. Connect one, or start `kinelex emulate`. "
-            "An RP2040 band takes up to 20 s to show."
-        )
+        output.warn(no_board())
     for device in found:
         if as_json:
             output.json_result(device)

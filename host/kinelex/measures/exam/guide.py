@@ -19,6 +19,8 @@ from kinelex.measures.exam.results import measure_side
 from kinelex.readers.options import ReadOptions
 
 _TICK_S = 0.2
+# A band empties its sensor about once a second. A sync before that lacks the end of the take.
+_LAST_SAMPLES_S = 1.5
 _REPEATS_URGED = 2
 
 
@@ -73,6 +75,7 @@ class Bands:
 
     def problems(self, record: Record, protocol: Protocol) -> list[str]:
         """Of the record's last mark."""
+        time.sleep(_LAST_SAMPLES_S)
         reached, mark = self.sync(), record.marks[-1]
         try:
             [listing] = guided_listings(

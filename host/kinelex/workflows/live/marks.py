@@ -11,6 +11,7 @@ from filelock import FileLock
 
 from kinelex.contract.streams import RAW_ACCEL_COLUMNS, RAW_GYRO_COLUMNS
 from kinelex.core.errors import KinelexError
+from kinelex.core.files import write_atomic
 from kinelex.core.tables import write_csv
 from kinelex.readers.sheets import column_key
 from kinelex.workflows.file_names import safe_names
@@ -85,7 +86,10 @@ class Collection:
         self.manifest = folder / MANIFEST
         self._names: dict[int, str] = {}
         folder.mkdir(parents=True, exist_ok=True)
-        self._rows()  # a manifest that cannot be added to must fail before anything is marked
+        # A manifest that cannot be added to, as when Excel has it, must fail before any marking.
+        with FileLock(folder / ".lock"):
+            if len(self._rows()):
+                write_atomic(self.manifest, self.manifest.read_bytes())
 
     def save(self, feeds: Sequence[Feed], spans: Sequence[Span]) -> int:
         """May be called again as the viewing goes on. Returns how many spans hold samples."""
