@@ -1,6 +1,5 @@
 import json
 import os
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,8 +14,7 @@ from kinelex.cli import run  # noqa: E402
 from kinelex.core.model_store import load_models  # noqa: E402
 from kinelex.device import images  # noqa: E402
 from kinelex.export.sdk import sdk_dir  # noqa: E402
-
-NO_DATA, EVIDENCE = "no recordings", "docs/evidence.md"
+from support import needs  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -29,27 +27,30 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_runtest_setup(item):
+    if "data" in item.fixturenames:
+        assert not item.get_closest_marker("truth"), "a known truth is tested without public data"
+        sets = needs.sets_of(item.path)
+        assert sets, "name its set in DATA_SETS of support/needs.py"
+        needs.need_sets(sets)
+
+
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
+def pytest_runtest_makereport(item, call):
     report = yield
+    if report.failed and call.excinfo and (lacking := needs.lacking_in(call.excinfo.value)):
+        report.outcome, report.longrepr = "skipped", (str(item.path), 0, needs.reason(lacking))
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"Skipped in CI: {report.longrepr}"
     return report
 
 
-def pytest_terminal_summary(terminalreporter, config):
-    skipped = terminalreporter.stats.get("skipped", [])
-    if left_out := [one for one in skipped if NO_DATA in one.longrepr[2]]:
-        files = {config.rootpath / one.location[0] for one in left_out}
-        files |= {path.with_name("conftest.py") for path in files}
-        text = "".join(path.read_text() for path in files if path.exists())
-        credits = (config.rootpath / EVIDENCE).read_text().partition("\n## ")[0]
-        listed = re.findall(r"^\| `([a-z-]+)`", credits, re.M)
-        sets = ", ".join(name for name in dict.fromkeys(listed) if f'"{name}' in text)
-        terminalreporter.write_line(
-            f"Left out: {len(left_out)} tests on real recordings. These public sets, in "
-            f"../shared/data or KINELEX_DATA, bring them back: {sets}. {EVIDENCE} credits each."
-        )
+def pytest_unconfigure(config):
+    """After pytest's own last line."""
+    if reporter := config.pluginmanager.get_plugin("terminalreporter"):
+        reasons = [report.longrepr[2] for report in reporter.stats.get("skipped", [])]
+        if not hasattr(config, "workerinput") and (line := needs.left_out(reasons)):
+            reporter.write_line(line)
 
 
 def pytest_collection_modifyitems(items):
@@ -74,11 +75,8 @@ def _no_downloads(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def data():
-    """The public recordings, read in place."""
-    folder = Path(os.environ.get("KINELEX_DATA", Path(__file__).parents[2] / "shared/data"))
-    if not folder.is_dir():
-        pytest.skip(f"{NO_DATA} in {folder}; set KINELEX_DATA")
-    return folder
+    """The public recordings, read in place. A test is left out if one that it names is missing."""
+    return needs.DATA
 
 
 @pytest.fixture(scope="session")

@@ -133,6 +133,7 @@ def test_full_scale_input_stays_within_32_bits(models, rate_hz, profile):
     assert (session.streams["syllables"]["syllable"] == on_host).mean() > 0.9
 
 
+@pytest.mark.truth("raw")
 @pytest.mark.parametrize("rate_hz", [20, 52, 128])
 def test_raw_samples_come_back_as_a_recording_at_50_hz(models, rate_hz):
     def motion(time_s):

@@ -45,6 +45,7 @@ def on(cli, tmp_path):
     return run_on
 
 
+@pytest.mark.truth("train score")
 def test_a_known_severity_is_found_in_held_out_people_and_not_in_shuffled_ratings(on, rows):
     [result] = on("evaluate score", rows, "--target", "severity", "--json").json
     assert result["in_sample"] > result["held_out"] > 0.64
@@ -54,6 +55,7 @@ def test_a_known_severity_is_found_in_held_out_people_and_not_in_shuffled_rating
     assert len(result["cooks_distances"]) == 24
 
 
+@pytest.mark.truth("score")
 def test_a_new_person_is_scored_with_an_interval_that_holds_the_truth(cli, trained, tmp_path):
     path = write_wearer(tmp_path / "new.csv", 100, 0.7)
     [result] = cli("analyze", path, "--models", trained, "--json").json

@@ -15,6 +15,7 @@ def misread(poses, gain=GAIN):
     return (np.vstack([still(0.5, pose) for pose in poses]) - OFFSET_G) / gain
 
 
+@pytest.mark.truth("calibration")
 @pytest.mark.parametrize("source", ["file", "band"])
 def test_gain_and_offset_are_found(models, source):
     session = session_of(misread(POSES))

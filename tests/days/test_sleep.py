@@ -24,6 +24,7 @@ def night(night_g):
     return session_of(night_g, after_min=11 * 60)
 
 
+@pytest.mark.truth("sleep")
 def test_a_night_has_its_onset_waking_and_turns(models, night):
     sleep = outcome_of(SLEEP, models, night).result
     [found] = sleep.nights

@@ -16,6 +16,7 @@ def tremor(minutes, freq_hz, size_g):
     return size_g * np.sin(2 * np.pi * freq_hz * times_s(minutes) + [0, 1, 2]) * [0.5, 1, 0.7]
 
 
+@pytest.mark.truth("walking")
 @pytest.mark.parametrize("cadence", [80, 97, 108, 125])
 def test_a_walk_has_its_place_steps_and_cadence(models, cadence):
     outcome = walking_in(models, busy(1), walk(1, cadence), still(1, HANGING))

@@ -32,6 +32,7 @@ TABLES = {
 }
 
 
+@pytest.mark.truth("wear")
 @pytest.mark.parametrize("table", TABLES)
 def test_half_an_hour_on_a_table_is_not_wear(models, table):
     session = session_of(busy(11), TABLES[table](30), busy(11))

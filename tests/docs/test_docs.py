@@ -11,6 +11,7 @@ import click
 import pytest
 
 from kinelex.cli.app import app
+from support.needs import DATA, DATA_SETS, EVIDENCE, need_sets, sets_named_in
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -25,9 +26,10 @@ def each(pages):
 
 
 @each([page for page in PAGES if blocks(page, "sh") or blocks(page, "python run")])
-def test_the_commands_run(page, data, tmp_path):
+def test_the_commands_run(page, tmp_path):
+    need_sets(sets_named_in("".join(blocks(page, "sh") + blocks(page, "python run"))))
     (tmp_path / "shared").mkdir()
-    (tmp_path / "shared/data").symlink_to(data.resolve())
+    (tmp_path / "shared/data").symlink_to(DATA.resolve())
     (folder := tmp_path / "work").mkdir()
     for name in ("tools", "models"):
         (folder / name).symlink_to(ROOT / name)
@@ -76,6 +78,11 @@ def test_links_and_named_files_exist(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
     for name in re.findall(r"`(?:[\w -]* )?((?:tools|tests|firmware|host)/[a-z_/.-]+)[` ]", text):
         assert (ROOT / name).exists(), name
+
+
+def test_each_set_that_tests_ask_for_has_its_source():
+    credits = (ROOT / EVIDENCE).read_text()
+    assert [name for name in DATA_SETS if f"`{name}`" not in credits] == []
 
 
 def test_the_readme_lists_every_page():

@@ -27,6 +27,12 @@ def study(data, tmp_path_factory):
     return write_study(tmp_path_factory.mktemp("study"), data, 3, rounds=2, round_s=140)
 
 
+@pytest.fixture(scope="module")
+def synthetic(tmp_path_factory):
+    """The same study with no real movement in it."""
+    return write_study(tmp_path_factory.mktemp("synthetic"), None, 3, rounds=2, round_s=140)
+
+
 @pytest.fixture
 def toast(data):
     return data / "daily-tasks/CT001/toast_1.csv.gz"
@@ -73,6 +79,18 @@ def test_a_trained_model_tells_a_round_with_chorea_from_one_without(cli, study, 
     assert off["dyskinesia"]["share"] < 0.3 < 0.8 < on["dyskinesia"]["share"]
 
 
+@pytest.mark.truth("train dyskinesia")
+def test_a_trained_model_finds_the_rated_seconds_of_a_synthetic_person(cli, synthetic, tmp_path):
+    is_new = pl.col("subject") == "SIM00"
+    others = edited(synthetic, "others.csv", lambda rows: rows.filter(~is_new))
+    new = edited(synthetic, "new.csv", lambda rows: rows.filter(is_new))
+    cli("train", "dyskinesia", others, "--out", tmp_path, "--healthy-days", "none")
+    [result] = cli("evaluate", "dyskinesia", new, "--models", tmp_path, "--json").json
+    assert result["held_out"]
+    assert min(result["present_s"], result["absent_s"]) > 200
+    assert result["global_error_rate"] < 0.3
+
+
 def test_evaluation_holds_people_out_and_gives_both_baselines(cli, data, tmp_path):
     # With six people each error lies 0.1 or more from the limit; with three, one lands on it.
     study = write_study(tmp_path, data, 6, rounds=2, round_s=140)
@@ -83,8 +101,8 @@ def test_evaluation_holds_people_out_and_gives_both_baselines(cli, data, tmp_pat
     assert max(result["global_error_rate"], errors["amplitude_only"]) < 0.3 < errors["shuffled"]
 
 
-def test_one_person_can_test_a_model_but_gives_no_baselines(cli, study):
-    one = edited(study, "one.csv", lambda rows: rows.head(4))
+def test_one_person_can_test_a_model_but_gives_no_baselines(cli, synthetic):
+    one = edited(synthetic, "one.csv", lambda rows: rows.head(4))
     outcome = cli("evaluate", "dyskinesia", one, "--models", SIMULATED)
     assert "No baselines" in outcome.out
     assert "trained on 1 of these subjects" in outcome.err
@@ -95,10 +113,10 @@ def test_one_person_can_test_a_model_but_gives_no_baselines(cli, study):
     ("spans", "cause"),
     [("0,30,5", "outside 0-4"), ("0,30,1\n20,50,0", "overlaps"), ("500,530,1", "misses")],
 )
-def test_a_bad_table_of_ratings_gets_one_line(cli, study, tmp_path, spans, cause):
+def test_a_bad_table_of_ratings_gets_one_line(cli, synthetic, tmp_path, spans, cause):
     (tmp_path / "spans.csv").write_text(f"start_s,end_s,score\n{spans}\n")
     rated = pl.lit(str(tmp_path / "spans.csv"))
-    manifest = edited(study, "bad.csv", lambda rows: rows.with_columns(dyskinesia=rated))
+    manifest = edited(synthetic, "bad.csv", lambda rows: rows.with_columns(dyskinesia=rated))
     assert cause in cli("train", "dyskinesia", manifest, "--out", tmp_path / "model").error
     assert not (tmp_path / "model").exists()
 
@@ -111,8 +129,8 @@ def test_only_limbs_are_trained_on_and_scored(cli, study, toast, tmp_path):
     assert "for a wrist or an ankle" in outcome.err
 
 
-def test_a_folder_without_the_model_is_refused(cli, study):
-    outcome = cli("evaluate", "dyskinesia", study, "--models", MODELS_DIR)
+def test_a_folder_without_the_model_is_refused(cli, synthetic):
+    outcome = cli("evaluate", "dyskinesia", synthetic, "--models", MODELS_DIR)
     assert "holds no dyskinesia model" in outcome.error
 
 

@@ -103,6 +103,7 @@ def test_a_gate_shuts_out_unseen_nurses_and_lets_in_chorea_of_another_kind(
         assert called(detector, chorea).mean() > 0.8
 
 
+@pytest.mark.truth("dyskinesia")
 @pytest.mark.parametrize(("sign", "false_alarms"), [("tremor", 0.02), ("dyskinesia", 0.08)])
 def test_the_synthetic_wearers_signs_are_found_when_they_occur(simulated, sign, false_alarms):
     session = measure(simulate_wearer(4), simulated, only=[sign])

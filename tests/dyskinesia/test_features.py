@@ -11,14 +11,17 @@ from kinelex.measures.dyskinesia.features import features_of
 from kinelex.readers.recordings import read_recording
 from kinelex.workflows.measure import measure
 from simulate.rated_study import simulate_study
+from support.needs import public
 
 
-@pytest.fixture(scope="module")
-def toast_g(data):
-    return read_recording(data / "daily-tasks/CT001/toast_1.csv.gz").read().accel_g
+@pytest.fixture(scope="module", params=["real", "simulated"])
+def toast_g(request):
+    if request.param == "simulated":
+        return next(simulate_study(None, 1, round_s=70)).recording.read().accel_g.astype(float)
+    return read_recording(public("daily-tasks/CT001/toast_1.csv.gz")).read().accel_g
 
 
-def test_the_features_match_scipy_on_a_real_recording(toast_g):
+def test_the_features_match_scipy(toast_g):
     def log_power(second):
         window_g = toast_g[50 * second - 25 : 50 * second + 75]
         freq_hz, density = periodogram(window_g, 50, "hann", axis=0)
@@ -47,9 +50,9 @@ def test_the_features_do_not_depend_on_how_the_band_is_turned(toast_g):
 
 
 @pytest.mark.parametrize("size", [37, 151])
-def test_the_size_of_the_chunks_changes_no_grade(data, size):
+def test_the_size_of_the_chunks_changes_no_grade(size):
     models = load_models(MODELS_DIR / "simulated")
-    recording = list(simulate_study(data, 1, rounds=2, round_s=70))[2].recording
+    recording = list(simulate_study(None, 1, rounds=2, round_s=70))[2].recording
     samples = recording.read()
     chopped = replace(
         recording, chunks=lambda: (samples[i : i + size] for i in range(0, len(samples), size))

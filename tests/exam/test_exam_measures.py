@@ -14,6 +14,7 @@ def measured(signal, kind, gyro=True, marked_s=0):
     return measure_side(Take((recording_of(signal, gyro),), marked_s), kind)[0]
 
 
+@pytest.mark.truth("exam")
 @pytest.mark.parametrize(("frequency_hz", "size_mm"), [(3.2, 20), (4.75, 3), (7.1, 0.3), (11, 0.1)])
 @pytest.mark.parametrize("kind", [Kind.REST, Kind.POSTURE])
 def test_tremor_has_its_frequency_and_displacement(kind, frequency_hz, size_mm):

@@ -52,6 +52,7 @@ def test_kernel_ridge_is_scikit_learns():
     np.testing.assert_allclose(solve(kernel, ratings, [0.1])[0], theirs.dual_coef_, atol=1e-9)
 
 
+@pytest.mark.truth("train exam")
 def test_a_rating_is_learnt_tested_on_new_people_and_estimated(cli, rows, tmp_path):
     old, everyone = (
         write_sheet(tmp_path / "a.csv", rows[:40]),

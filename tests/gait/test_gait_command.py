@@ -24,6 +24,7 @@ def write_manifest(folder, *walks):
     return folder / "manifest.csv"
 
 
+@pytest.mark.truth("gait")
 def test_three_files_give_step_time_peaks_curves_and_tables(cli, tmp_path):
     trunk, left, right = write_walk(tmp_path, "a", 0.6)
     files = ("--trunk", trunk, "--left", left, "--right", right)

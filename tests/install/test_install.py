@@ -9,6 +9,10 @@ import tomllib
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pytest
+
+from support.needs import need, reason, usual_backend
+
 ROOT = Path(__file__).parents[2]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
@@ -34,7 +38,7 @@ def assert_runs_the_demo(folder):
     where = "from kinelex.core import paths; print(paths.FIRMWARE_DIR, paths.MODELS_DIR)"
     assert run_installed(folder, "-c", where).count(str(folder)) == 2
     told = run_installed(folder, folder / "bin/kinelex", "demo", "--hours", "1", "--out", "out")
-    assert "Back end: native" in told
+    assert f"Back end: {usual_backend()}" in told
     assert "imulated" in (folder.parent / "out/report.html").read_text()
 
 
@@ -47,6 +51,9 @@ def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
 
 
 def test_an_install_from_git_runs_the_demo(tmp_path):
+    need("git")
+    if not (ROOT / ".git").exists():
+        pytest.skip(reason(["a git clone of Kinelex"]))
     install(f"git+file://{ROOT}", tmp_path / "site")
     assert_runs_the_demo(tmp_path / "site")
 

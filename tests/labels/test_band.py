@@ -97,6 +97,7 @@ def test_the_native_module_runs_emlearns_c_and_not_the_tables(real, kind, build)
     assert np.sum(answers_on(build, plan, recording) != answers_on_host(other, recording)) <= 1
 
 
+@pytest.mark.truth("band labels")
 @pytest.mark.parametrize(
     ("estimator", "build"),
     [

@@ -26,6 +26,7 @@ def model(tmp_path_factory):
     return folder / "model"
 
 
+@pytest.mark.truth("train labels")
 @pytest.mark.parametrize("kind", ["net", "linear", "forest"])
 def test_each_kind_learns_classes_and_numbers_that_hold_for_other_people(cli, moves, kind):
     options = ("--model", kind, "--window", 4, "--json")
@@ -99,6 +100,7 @@ def test_labels_that_teach_nothing_are_refused_in_one_line(cli, tmp_path, spans,
     assert not (tmp_path / "m").exists()
 
 
+@pytest.mark.truth("labels")
 def test_a_flashed_models_classes_reach_the_json_without_its_folder(cli, model, tmp_path):
     own = shutil.copytree(model, tmp_path / "model")
     with EmulatedBoard(recording_of(["wave", "shake", "shake"], 20, seed=8)) as board:

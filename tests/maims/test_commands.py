@@ -37,6 +37,14 @@ def test_the_shipped_simulated_model_holds_on_new_people(cli, study, tmp_path):
     assert {path.stem for path in tmp_path.glob("*.png")} == {"maims-agreement", "maims-timeline-1"}
 
 
+@pytest.mark.truth("maims")
+def test_the_shipped_simulated_model_follows_the_ratings_of_synthetic_people(cli, tmp_path):
+    study = write_study(tmp_path, None, range(19, 23), round_s=70)
+    [found] = cli("evaluate", "maims", study, "--models", SIMULATED, "--json").json
+    assert found["people_seen_in_training"] == 0
+    assert min(found[name]["per_round"]["r"] for name in ("lstm", "linear")) > 0.85
+
+
 def test_training_learns_true_ratings_and_not_shuffled_ones(cli, study, tmp_path):
     small = ("--layers", 1, "--width", 64, "--folds", 2, "--epochs", 60)
     outcome = cli("train", "maims", study, "--out", tmp_path, *small)
@@ -51,6 +59,7 @@ def test_training_learns_true_ratings_and_not_shuffled_ones(cli, study, tmp_path
         assert "SIMULATED" in (tmp_path / f"{kind}.md").read_text()
 
 
+@pytest.mark.truth("train maims")
 def test_one_limb_is_enough_and_a_test_on_its_training_people_is_flagged(cli, tmp_path):
     rows = [
         {"file": write_gyro(tmp_path / f"{n}.csv", [2 * 2**score], seed=n), "subject": n // 3}
@@ -80,7 +89,8 @@ def test_a_model_without_skill_is_called_so(cli, tmp_path):
     assert "little skill" in cli("train", "maims", manifest, "--out", tmp_path / "out", *tiny).err
 
 
-def test_training_without_jax_names_the_extra(cli, study, tmp_path, monkeypatch):
+def test_training_without_jax_names_the_extra(cli, tmp_path, monkeypatch):
+    study = write_study(tmp_path / "study", None, 3, rounds=2, round_s=70)
     monkeypatch.setitem(sys.modules, "jax", None)
     monkeypatch.delitem(sys.modules, "kinelex.measures.maims.training.net", raising=False)
     monkeypatch.delattr("kinelex.measures.maims.training.net", raising=False)

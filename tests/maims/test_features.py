@@ -9,6 +9,8 @@ from kinelex.measures.maims import codes, features
 from kinelex.measures.maims.limbs import pair_windows, partner_site
 from kinelex.readers.recordings import read_recording
 from kinelex.workflows.measure import measure
+from simulate.rated_study import simulate_study
+from support.needs import public
 
 
 def by_scipy(window):
@@ -48,14 +50,16 @@ def coded(gyro_dps, **details):
     return measure(recording, {}, ["maims"]).streams["gyro_features"]
 
 
-@pytest.fixture(scope="module")
-def gyro_dps(data):
+@pytest.fixture(scope="module", params=["real", "simulated"])
+def gyro_dps(request):
+    if request.param == "simulated":
+        return next(simulate_study(None, 1, round_s=70)).recording.read().gyro_dps.astype(float)
     names = ("CT001/calibration", "CT001/cardigan_1", "PD001/toast_1")
-    files = [data / f"daily-tasks/{name}.csv.gz" for name in names]
+    files = [public(f"daily-tasks/{name}.csv.gz") for name in names]
     return np.vstack([read_recording(file).read().gyro_dps for file in files]).astype(float)
 
 
-def test_features_match_scipy_on_real_movement(gyro_dps):
+def test_features_match_scipy(gyro_dps):
     windows = filtered_windows(gyro_dps)
     ours = features.window_features(windows)
     table = np.stack([ours[one.name] for one in codes.FEATURES], axis=-1)

@@ -22,6 +22,8 @@ from kinelex.workflows.measure import measure
 from kinelex.workflows.on_band import measure_on_band
 from support.analysis import summary_of
 from support.cohorts import write_sheet
+from support.field import assert_same_streams
+from support.needs import marked_truths
 
 SIMULATED = MODELS_DIR / "simulated"
 START = datetime(2025, 3, 3, 9, tzinfo=UTC)
@@ -75,6 +77,7 @@ def test_chunking_changes_nothing_and_the_band_equals_the_host(one, sessions, na
     codings = {stream.name: {c.name: c for c in stream.columns} for stream in plan.streams}
     if not any(name in host.streams for name in one.streams):
         assert any(kind.name not in named for kind in one.models), "it logs nothing"
+        assert f"band {one.name}" in marked_truths(), "no test holds its band to the host"
     for name in set(one.streams) & set(host.streams):
         expected, found = host.streams[name], band.streams[name]
         np.testing.assert_allclose(chopped.streams[name].time_s, expected.time_s, atol=1e-6)
@@ -96,6 +99,10 @@ def test_chunking_changes_nothing_and_the_band_equals_the_host(one, sessions, na
                 octaves = np.log2(theirs / np.maximum(values, 2**coded.offset))
                 is_near |= np.abs(octaves) <= coded.scale
             assert is_near.mean() > 0.95, f"{name}.{column}"
+
+
+def test_viper_logs_what_the_default_back_end_does(recording, sessions, named):
+    assert_same_streams(measure_on_band(recording, named, backend="viper"), sessions[2])
 
 
 @each(lambda one: one.summarize)

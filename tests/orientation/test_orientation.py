@@ -27,6 +27,7 @@ def summarize(accel_g, models, site="left-wrist"):
     return summary_of(models, session, measures=(WEAR, ORIENTATION, SYLLABLES))
 
 
+@pytest.mark.truth("orientation")
 @pytest.mark.parametrize(
     ("signs", "site", "share"),
     [

@@ -103,6 +103,7 @@ def test_an_export_without_a_header_is_known_however_it_was_saved(
     assert facts["first_accel_g"] == inspect(devices / name)["first_accel_g"]
 
 
+@pytest.mark.truth("read opal-csv")
 def test_motion_studio_lists_its_sensors_down_the_first_column(cli, csv):
     quantities = {
         "Raw Acceleration": "",
@@ -165,6 +166,7 @@ def test_an_export_that_was_saved_as_a_workbook_keeps_its_meaning(inspect, csv):
     assert facts["start"] == "2024-03-14T09:30:00"
 
 
+@pytest.mark.truth("read delsys-csv")
 @pytest.mark.parametrize("name", ["Acc 1.{} (IM) [g]", "ACC {} 1", "ACC.{} 1 [g]"])
 @pytest.mark.parametrize("clocks", [1, 4])
 def test_emgworks_names_its_channels_in_several_ways(csv, name, clocks):
@@ -242,6 +244,7 @@ def test_an_unset_first_stamp_or_a_total_is_left_out(inspect, csv, times):
     assert "far off in time" in facts["notices"]
 
 
+@pytest.mark.truth("read table")
 @pytest.mark.parametrize(
     ("header", "row"),
     [('"time,x,y,z"', '"{},{},{},{}"'), ("time,x,y,z", "{},{},{},{};"), ("\ufeff", "{},{},{},{}"),

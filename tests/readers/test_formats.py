@@ -43,6 +43,7 @@ def path(tmp_path):
     return tmp_path / "device.dat"
 
 
+@pytest.mark.truth("read axivity-cwa", "read geneactiv-bin", "read actigraph-gt3x")
 @pytest.mark.parametrize("name", WRITERS)
 @reuses_file
 @given(data=st.data())
@@ -164,6 +165,7 @@ def _write_opal(path, is_old=False):
     return path
 
 
+@pytest.mark.truth("read opal-h5")
 @pytest.mark.parametrize("is_old", [False, True])
 def test_an_opal_sensor_is_chosen_by_site_label_or_id(cli, path, is_old):
     assert "'Left Wrist (SI-1)'" in cli("analyze", _write_opal(path, is_old)).error
@@ -204,6 +206,7 @@ def _write_edf(path, file=edfio.Edf, signal=edfio.EdfSignal):
     return path
 
 
+@pytest.mark.truth("read edf")
 @pytest.mark.parametrize("kinds", [(), (edfio.Bdf, edfio.BdfSignal)], ids=["edf", "bdf"])
 def test_an_edf_that_is_cut_short_gives_its_whole_records(path, kinds):
     path.write_bytes(_write_edf(path, *kinds).read_bytes()[:-20])
@@ -219,6 +222,7 @@ def test_a_discontinuous_edf_keeps_its_gap(inspect, path):
     assert inspect(path)["gaps"] == [pytest.approx({"start_s": 3, "duration_s": 6})]
 
 
+@pytest.mark.truth("read tsdf")
 @pytest.mark.parametrize(
     ("unit", "times"),
     [("ms", np.arange(200) * 20), ("ms", np.r_[0, [20] * 199]),

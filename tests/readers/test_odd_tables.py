@@ -96,11 +96,13 @@ def test_an_offset_that_changes_moves_the_wearers_clock(csv, models, between):
     assert "by -6 h" in " ".join(session.notices)
 
 
+@pytest.mark.truth("read axivity-csv")
 @pytest.mark.parametrize("more", [(), ("0.000000",) * 3])
 def test_axivitys_seconds_are_those_of_the_wall_clock(inspect, csv, more):
     pairs = zip(START_S + TIMES, ACCEL, strict=True)
     write(csv, *((f"{t:.4f}", *(f"{v:.6f}" for v in accel), *more) for t, accel in pairs))
     assert inspect(csv, "--timezone", "Asia/Tokyo")["start"] == "2024-03-14T09:30:00+09:00"
+    assert assert_read(csv).format == ("axivity-csv" if more else "table")
 
 
 @pytest.mark.parametrize(
@@ -228,6 +230,7 @@ def test_sensorlog_json(inspect, csv, dump):
     assert "cut short" in facts["notices"]
 
 
+@pytest.mark.truth("read json")
 def test_movesense_json(csv):
     def vectors(values):
         return [dict(zip("xyz", one, strict=True)) for one in values.tolist()]
@@ -241,6 +244,7 @@ def test_movesense_json(csv):
     assert_read(csv, GYRO)
 
 
+@pytest.mark.truth("read serial-log")
 @pytest.mark.parametrize(
     ("header", "line"),
     [
@@ -261,6 +265,7 @@ def test_arduinos_serial_monitor(csv, header, line):
     assert assert_read(csv).format == "serial-log"
 
 
+@pytest.mark.truth("read bids-motion")
 def test_bids_motion(tmp_path):
     folder, stem = tmp_path / "sub-01/motion", "sub-01_task-rest_tracksys-imu"
     folder.mkdir(parents=True)

@@ -1,7 +1,10 @@
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
+
+from support.needs import need
 
 PHONE_PX, A4_PX, DESKTOP_PX = 320, 695, 1100
 # Whatever reaches beyond the window, also where the page would hide it.
@@ -17,6 +20,8 @@ def browser():
     with sync_playwright() as playwright:
         # Without one on PATH, Playwright's own is used: `playwright install chromium`.
         program = shutil.which("chromium") or shutil.which("google-chrome")
+        if not program and not Path(playwright.chromium.executable_path).exists():
+            need("chromium")
         yield playwright.chromium.launch(executable_path=program)
 
 

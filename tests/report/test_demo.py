@@ -2,13 +2,14 @@ import polars as pl
 
 from kinelex.emulator.wearer.synthetic import dose_times_s
 from kinelex.workflows.demo import START
+from support.needs import usual_backend
 from support.reports import section, tile
 
 
 def test_the_demo_finds_wearing_off_and_peak_dose_through_two_bands(cli, tmp_path, opened):
     outcome = cli("demo", "--out", tmp_path)
     assert outcome.status == 0, outcome.err
-    assert outcome.err.count("Back end: native") == 2
+    assert outcome.err.count(f"Back end: {usual_backend()}") == 2
     assert len(list(tmp_path.glob("study/sessions/*/*.klx"))) >= 2
 
     marked_s = pl.read_parquet(tmp_path / "tables/doses.parquet")["local_time"].dt.epoch("s")

@@ -31,6 +31,7 @@ def write_manifest(folder, tests, task="rest"):
     return folder / "manifest.csv"
 
 
+@pytest.mark.truth("rest_tremor")
 @pytest.mark.parametrize("rate_hz", [31.25, 50, 128])
 def test_the_shares_are_those_of_the_tones_at_any_rate_and_angle(rate_hz):
     accel_g = Rotation.random(None, 1).apply(hand_g(np.arange(0, 22, 1 / rate_hz)))

@@ -52,6 +52,7 @@ def later(tmp_path_factory):
     return write_wear(tmp_path_factory.mktemp("later") / "later.parquet", diary, seed=1)
 
 
+@pytest.mark.truth("fluctuation")
 def test_a_diary_gives_hours_off_and_is_drawn_under_each_day(cli, week, tmp_path):
     options = ["--site", "left-wrist", "--diary", week / "diary.csv", "--out", tmp_path, "--json"]
     [result] = cli("analyze", week / "wear.parquet", *options).json
@@ -98,6 +99,7 @@ def test_no_model_is_written_unless_held_out_days_vouch_for_it(cli, week, tmp_pa
     assert not (tmp_path / "model").exists()
 
 
+@pytest.mark.truth("train fluctuation")
 @pytest.mark.parametrize("is_fixture", [False, True])
 def test_a_saved_model_gives_a_later_day_its_own_hours_with_no_diary(cli, week, later, is_fixture):
     model = FIRST_MODEL if is_fixture else week / "model"
@@ -114,6 +116,7 @@ def test_a_model_is_not_applied_to_another_person_or_wrist(cli, week, later, sub
     assert result["fluctuation"]["off_withheld"]["reason"] == "other-model"
 
 
+@pytest.mark.truth("band fluctuation")
 def test_a_band_runs_the_model_as_the_host_does_and_its_study_keeps_it(cli, week, tmp_path):
     shutil.copytree(week / "model", tmp_path / "model")
     models = load_models(tmp_path / "model")

@@ -38,6 +38,7 @@ def real_hour(data):
     return shifts_of(data, "E5C")[0][: 3600 * 50]
 
 
+@pytest.mark.truth("slowness")
 @pytest.mark.parametrize("rms_g", [0.03, 0.1, 0.4])
 def test_the_index_counts_the_halvings_below_one_g(models, rms_g):
     session = measure(recording_of(UP + wave(2, rms_g)), models, only=["wear", "slowness"])
@@ -87,6 +88,7 @@ def test_a_log_of_the_first_release_says_why_it_has_neither(models):
     }
 
 
+@pytest.mark.truth("restlessness")
 def test_restlessness_is_the_share_of_time_without_a_rest(results):
     rng = np.random.default_rng(0)
     pausing_g = np.tile(UP, (len(TIME_S), 1))

@@ -7,6 +7,7 @@ import pytest
 from kinelex.core.model_store import load_models
 from kinelex.core.paths import MODELS_DIR
 from kinelex.device.sync import sync_band
+from support.device_files import write_table
 from support.field import fidgeting, flashed
 
 HEADER = "time_s,acc_x_g,acc_y_g,acc_z_g\n"
@@ -86,9 +87,9 @@ def test_a_useless_file_gets_one_line(cli, tmp_path, text, cause, flags):
     assert len(outcome.err.splitlines()) == 1
 
 
-def test_an_edited_model_is_refused(cli, data, tmp_path):
+def test_an_edited_model_is_refused(cli, tmp_path):
     fields = json.loads((MODELS_DIR / "syllables.json").read_text())
     fields["params"]["step"] = 5
     (tmp_path / "syllables.json").write_text(json.dumps(fields))
-    recording = data / "daily-tasks/PD001/toast_1.csv.gz"
+    recording = write_table(tmp_path / "walk.csv", np.arange(500) / 50)
     assert "damaged or was edited" in cli("analyze", recording, "--models", tmp_path).error

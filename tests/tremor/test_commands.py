@@ -40,6 +40,7 @@ def test_cross_validation_reports_by_mobility_and_severity(cli, study):
     assert [r["rated_s"] for r in result["by_severity"].values()] == [40, 0, 40]
 
 
+@pytest.mark.truth("train tremor")
 def test_a_trained_model_is_used_and_its_own_people_do_not_count_as_held_out(cli, study):
     manifest, out = manifest_of(study), study / "models"
     trained = cli("train", "tremor", manifest, "--out", out)

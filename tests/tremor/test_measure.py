@@ -24,6 +24,7 @@ def tremor_of(accel_g, models, rate_hz=50, **details):
     return measure(recording, models, only=["tremor"]).streams["tremor"]
 
 
+@pytest.mark.truth("tremor")
 @pytest.mark.parametrize(("freq_hz", "rate_hz"), [(4.2, 20), (5.0, 50), (5.3, 100), (7.6, 128)])
 def test_a_steady_tremor_is_found_with_its_frequency_and_amplitude(models, freq_hz, rate_hz):
     tremor = tremor_of(shaking(20, freq_hz, 0.2, rate_hz), models, rate_hz)

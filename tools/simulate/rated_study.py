@@ -40,6 +40,7 @@ _PART_WEIGHTS = np.array([1.0, 0.9, 0.6, 0.55, 0.6, 0.6, 0.5])
 _ON_ABOVE_EFFECT = 0.3
 _TREMOR_SHARE = 0.6
 _HABITS = 1
+_SYNTHETIC_PEOPLE = 34
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class RatedLimb:
 
 def write_study(
     folder: Path,
-    data: Path,
+    data: Path | None,
     people: int | Iterable[int] = 15,
     *,
     rounds: int = 4,
@@ -67,9 +68,10 @@ def write_study(
 ) -> Path:
     """Write the recordings, rating tables and manifest, and return the manifest's path.
 
-    `data` holds `daily-tasks` and `five-sensors`. `people` is a count, or the people's numbers from
-    0 to 33. Different numbers never share real movement, whatever the seed. With `same_tasks`
-    every round has each task once, at its recorded vigour, without fidgeting, and tremor is milder.
+    `data` holds `daily-tasks` and `five-sensors`; with None, all movement is synthetic. `people` is
+    a count, or the people's numbers from 0 to 33. Different numbers never share real movement,
+    whatever the seed. With `same_tasks` every round has each task once, at its recorded vigour,
+    without fidgeting, and tremor is milder.
     """
     rows = []
     for limb in simulate_study(
@@ -97,7 +99,7 @@ def write_study(
 
 
 def simulate_study(
-    data: Path,
+    data: Path | None,
     people: int | Iterable[int] = 15,
     *,
     rounds: int = 4,
@@ -106,7 +108,7 @@ def simulate_study(
     same_tasks: bool = False,
 ) -> Iterator[RatedLimb]:
     """The same study in memory."""
-    bases = find_bases(data)
+    bases = find_bases(data) if data else [Base((), {})] * _SYNTHETIC_PEOPLE
     numbers = list(range(people)) if isinstance(people, int) else sorted(set(people))
     if not numbers or not set(numbers) <= set(range(len(bases))):
         raise KinelexError(
