@@ -32,7 +32,7 @@ def test_the_spectra_do_not_depend_on_the_pieces(sizes):
     accel_g = np.random.default_rng(0).normal(size=(sum(sizes), 3))
     spectra = Spectra()
     rows = [spectra.push(piece) for piece in np.split(accel_g, np.cumsum(sizes, dtype=int))]
-    rows = np.concatenate([*rows, spectra.finish()])
+    rows = np.concatenate([seconds.power_g2 for seconds in (*rows, spectra.finish())])
     assert len(rows) == (int(len(accel_g) / 50 + 0.5) if len(accel_g) >= 100 else 0)
     np.testing.assert_allclose(rows, spectra_of(accel_g))
 

@@ -1,7 +1,7 @@
 """How a measure turns one unbroken run of frames into rows: the host's twin of its firmware."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from numpy.typing import NDArray
@@ -9,13 +9,17 @@ from numpy.typing import NDArray
 from kinelex.core.models import Models
 from kinelex.core.recording import Recording
 from kinelex.dsp.resample import Frames
+from kinelex.dsp.shared import Stages
 
 
 @dataclass(frozen=True)
 class RunStart:
+    """`shared(Kind)` gives the one stage of that kind, for all the measures of this run."""
+
     recording: Recording
     models: Models
     start_s: float
+    shared: Stages = field(default_factory=Stages)
 
 
 @dataclass(frozen=True)

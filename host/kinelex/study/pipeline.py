@@ -11,7 +11,7 @@ from kinelex.contract.run import Rows, RunMeasure, RunStart
 from kinelex.core import spans
 from kinelex.core.arrays import FloatArray
 from kinelex.core.errors import KinelexError
-from kinelex.core.memory import LONG_S, release_freed
+from kinelex.core.memory import LONG_S, keep_freed, release_freed
 from kinelex.core.models import Models
 from kinelex.core.progress import progress
 from kinelex.core.recording import Recording
@@ -27,10 +27,12 @@ def run_measures(recording: Recording, models: Models, measures: Measures) -> Se
     used: dict[str, str] = {}
     spans_s: list[tuple[float, float]] = []
     first_g, varies, opening = None, False, ""
+    keep_freed()
     with progress(f"Measuring {recording.name}", recording.duration_s) as advance:
         for run, grouped in groupby(frames_of(recording), key=lambda frames: frames.run):
             first = next(grouped)
-            started = (start(RunStart(recording, models, first.start_s)) for start in starts)
+            begun = RunStart(recording, models, first.start_s)
+            started = (start(begun) for start in starts)
             active: list[RunMeasure] = [one for one in started if one is not None]
             first_g = first.accel_g[0] if first_g is None else first_g
             opening = opening if spans_s else _opening(first.accel_g)

@@ -8,6 +8,7 @@ import numpy as np
 
 from kinelex.core.arrays import FloatArray, IntArray
 from kinelex.core.errors import KinelexError
+from kinelex.dsp.filters import joined
 from kinelex.measures.dynamic_net.net import REACH_S, FirNet
 from kinelex.measures.dynamic_net.severity import SeverityMap
 
@@ -57,16 +58,20 @@ class Grader:
 
     def __init__(self, detector: Detector) -> None:
         self._detector = detector
-        self._held = np.empty((0, len(detector.features)))
+        self._held: FloatArray = np.empty((0, len(detector.features)))
         self._grades: list[IntArray] = []
 
-    def push(self, features: FloatArray) -> None:
-        self._held = np.concatenate([self._held, features])
-        if len(self._held) > 10 * REACH_S:
-            self._grades.append(self._new_grades()[:-REACH_S])
-            self._held = self._held[-2 * REACH_S :]
+    def push(self, features: FloatArray) -> IntArray:
+        """The next grades that no later second can change."""
+        self._held = joined(self._held, features)
+        if len(self._held) <= 10 * REACH_S:
+            return np.empty(0, np.uint8)
+        self._grades.append(self._new_grades()[:-REACH_S])
+        self._held = self._held[-2 * REACH_S :]
+        return self._grades[-1]
 
     def finish(self) -> IntArray:
+        """The grades of the whole run."""
         return np.concatenate([*self._grades, self._new_grades()])
 
     def _new_grades(self) -> IntArray:

@@ -5,10 +5,12 @@ ends. A second counts when at least half of it was measured. The window keeps a 
 every bin from 1 Hz up, so gravity needs no filter and nothing rings at the start of a run.
 """
 
-import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from dataclasses import dataclass
 
-from kinelex.core.arrays import FloatArray
+import numpy as np
+
+from kinelex.core.arrays import BoolArray, FloatArray
+from kinelex.dsp.filters import joined
 from kinelex.dsp.resample import RATE_HZ
 
 WINDOW = 2 * RATE_HZ
@@ -20,55 +22,69 @@ HANN = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(WINDOW) / WINDOW)
 # Scaled so that the bins of a steady signal add up to its mean square.
 POWER_SCALE = 2 / (WINDOW * float(HANN @ HANN))
 
-_ANGLE = 2 * np.pi * np.outer(np.arange(WINDOW), BINS) / WINDOW
-_BASIS = np.sqrt(POWER_SCALE) * HANN[:, None] * np.hstack([np.cos(_ANGLE), np.sin(_ANGLE)])
+# Each second of samples is transformed once, unwindowed, for both windows that hold it. The Hann
+# window then costs only a second difference across the bins, and needs one more on each side.
+_CYCLES = np.arange(BINS[0] - 1, BINS[-1] + 2)
+_ANGLE = 2 * np.pi * np.outer(_CYCLES, np.arange(RATE_HZ)) / WINDOW
+_BASIS = np.sqrt(POWER_SCALE) / 4 * np.vstack([np.cos(_ANGLE), np.sin(_ANGLE)])
+# Half a window on, the bins with an odd count of cycles have changed their sign.
+_ODD, _EVEN = np.s_[:, 1 - _CYCLES[0] % 2 :: 2], np.s_[:, _CYCLES[0] % 2 :: 2]
 
 
-class SecondWindows:
-    """One run, in pieces of any size. Both methods return (seconds, axes, WINDOW).
+@dataclass(frozen=True)
+class Seconds:
+    """`power_g2` is (seconds, bins). Summed over the axes, it is the same however the sensor is
+    turned. `mean_x_g` is the mean of each window along the forearm."""
 
-    A run shorter than the window gives no row.
-    """
+    power_g2: FloatArray
+    mean_x_g: FloatArray
 
-    def __init__(self) -> None:
-        self._samples: FloatArray = np.empty((0, 3))
-        self._dropped = 0
-        self._seconds = 0
+    def __len__(self) -> int:
+        return len(self.mean_x_g)
 
-    def push(self, accel_g: FloatArray) -> FloatArray:
-        self._samples = np.concatenate([self._samples, accel_g])
-        count = self._dropped + len(self._samples)
-        if count < WINDOW:
-            return np.empty((0, 3, WINDOW))
-        seconds = np.arange(self._seconds, (count - RATE_HZ // 2) // RATE_HZ)
-        starts = np.maximum(seconds * RATE_HZ - RATE_HZ // 2, 0) - self._dropped
-        windows = sliding_window_view(self._samples, WINDOW, axis=0)[starts]
-        self._seconds += len(seconds)
-        self._samples, self._dropped = self._samples[-WINDOW:], count - WINDOW
-        return windows
+    def __getitem__(self, rows: slice | BoolArray) -> "Seconds":
+        return Seconds(self.power_g2[rows], self.mean_x_g[rows])
 
-    def finish(self) -> FloatArray:
-        """The last second, whose window would reach past the end."""
-        return self._samples.T[None] if self._seconds else np.empty((0, 3, WINDOW))
+    def then(self, later: "Seconds") -> "Seconds":
+        return Seconds(
+            joined(self.power_g2, later.power_g2), np.concatenate([self.mean_x_g, later.mean_x_g])
+        )
+
+
+NO_SECONDS = Seconds(np.empty((0, len(BINS))), np.empty(0))
 
 
 class Spectra:
-    """One run, in pieces of any size. Both methods return the `power_of` each second."""
+    """One run, in pieces of any size. A run shorter than the window gives no second."""
 
     def __init__(self) -> None:
-        self._windows = SecondWindows()
+        self._waiting_g: FloatArray = np.empty((0, 3))
+        self._last_g: FloatArray = np.empty((0, 3))
+        self._has_begun = False
 
-    def push(self, accel_g: FloatArray) -> FloatArray:
-        return power_of(self._windows.push(accel_g))
+    def push(self, accel_g: FloatArray) -> Seconds:
+        self._last_g = joined(self._last_g, accel_g[-WINDOW:])[-WINDOW:]
+        samples_g, seconds = joined(self._waiting_g, accel_g), NO_SECONDS
+        if not self._has_begun and len(samples_g) >= WINDOW:
+            seconds, self._has_begun = _of_windows(samples_g[:WINDOW]), True
+            samples_g = samples_g[RATE_HZ // 2 :]
+        later = _of_windows(samples_g)
+        self._waiting_g = samples_g[len(later) * RATE_HZ :].copy()
+        return seconds.then(later) if seconds else later
 
-    def finish(self) -> FloatArray:
-        return power_of(self._windows.finish())
+    def finish(self) -> Seconds:
+        """The last second, whose window would reach past the end."""
+        return _of_windows(self._last_g)
+
+
+def seconds_of(accel_g: FloatArray) -> Seconds:
+    """For a whole run of 50 Hz acceleration."""
+    spectra = Spectra()
+    return spectra.push(accel_g).then(spectra.finish())
 
 
 def spectra_of(accel_g: FloatArray) -> FloatArray:
-    """The rows of `Spectra` for a whole run of 50 Hz acceleration."""
-    spectra = Spectra()
-    return np.concatenate([spectra.push(accel_g), spectra.finish()])
+    return seconds_of(accel_g).power_g2
 
 
 def bins_in(low_hz: float, high_hz: float) -> slice:
@@ -76,7 +92,16 @@ def bins_in(low_hz: float, high_hz: float) -> slice:
     return slice(round(low_hz / BIN_HZ) - int(BINS[0]), round(high_hz / BIN_HZ) - int(BINS[0]) + 1)
 
 
-def power_of(windows_g: FloatArray) -> FloatArray:
-    """(seconds, bins) in g². Summed over the axes, it is the same however the sensor is turned."""
-    parts = (windows_g.reshape(-1, WINDOW) @ _BASIS).reshape(len(windows_g), 6, len(BINS))
-    return np.einsum("spb,spb->sb", parts, parts)
+def _of_windows(accel_g: FloatArray) -> Seconds:
+    """Of each whole window that starts on a second."""
+    if len(accel_g) < WINDOW:
+        return NO_SECONDS
+    count = len(accel_g) // RATE_HZ
+    halves_g = accel_g[: count * RATE_HZ].T.reshape(3, count, RATE_HZ)
+    halves = (_BASIS @ halves_g.transpose(0, 2, 1)).reshape(6, len(_CYCLES), count)
+    wholes = np.empty((6, len(_CYCLES), count - 1))
+    np.subtract(halves[_ODD][..., :-1], halves[_ODD][..., 1:], out=wholes[_ODD])
+    np.add(halves[_EVEN][..., :-1], halves[_EVEN][..., 1:], out=wholes[_EVEN])
+    parts = np.diff(wholes, 2, axis=1)
+    sums_g = halves_g[0] @ np.ones(RATE_HZ)
+    return Seconds(np.einsum("pbs,pbs->bs", parts, parts).T, (sums_g[:-1] + sums_g[1:]) / WINDOW)

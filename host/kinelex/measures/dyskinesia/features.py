@@ -6,7 +6,8 @@ None depends on how the sensor is turned.
 import numpy as np
 
 from kinelex.core.arrays import FloatArray
-from kinelex.measures.dynamic_net.spectrum import Spectra, bins_in
+from kinelex.dsp.shared import Stage
+from kinelex.measures.dynamic_net.spectrum import Seconds, Spectra, bins_in
 from kinelex.measures.dyskinesia.aperiodic import Aperiodic
 
 KIND = "dyskinesia"
@@ -28,19 +29,19 @@ CHANGE_BINS = bins_in(1, 4)
 class Features:
     """One run, in pieces of any size."""
 
-    def __init__(self) -> None:
-        self._spectra, self._aperiodic = Spectra(), Aperiodic()
+    def __init__(self, spectra: Stage[Seconds]) -> None:
+        self._spectra, self._aperiodic = spectra, Aperiodic()
         self._last_row: FloatArray | None = None
         self._spectral: list[FloatArray] = []
         self._aperiodic_g2: list[FloatArray] = []
 
     def push(self, accel_g: FloatArray) -> None:
-        self._add(self._spectra.push(accel_g))
+        self._add(self._spectra.push(accel_g).power_g2)
         self._aperiodic_g2.append(self._aperiodic.push(accel_g))
 
     def finish(self) -> FloatArray:
         """Shape (seconds, COUNT), with a row for each row of the spectrum."""
-        self._add(self._spectra.finish())
+        self._add(self._spectra.finish().power_g2)
         if not self._spectral:
             return np.empty((0, COUNT))
         energy = np.log2(np.concatenate(self._aperiodic_g2) + APERIODIC_FLOOR_G2)
@@ -65,6 +66,6 @@ class Features:
 
 def features_of(accel_g: FloatArray) -> FloatArray:
     """The features of a whole run of 50 Hz acceleration."""
-    features = Features()
+    features = Features(Spectra())
     features.push(accel_g)
     return features.finish()

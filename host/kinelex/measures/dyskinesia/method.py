@@ -5,15 +5,19 @@ import numpy as np
 
 from kinelex.contract.run import Rows, RunStart
 from kinelex.dsp.resample import Frames
+from kinelex.dsp.shared import Stages
 from kinelex.measures.dynamic_net.detector import Detector
+from kinelex.measures.dynamic_net.spectrum import Spectra
 from kinelex.measures.dyskinesia import context
 from kinelex.measures.dyskinesia.features import FEATURES, KIND, Features
 
 
 class DyskinesiaMeasure:
-    def __init__(self, detector: Detector | None, with_context: bool) -> None:
+    def __init__(
+        self, detector: Detector | None, with_context: bool, shared: Stages | None = None
+    ) -> None:
         self._detector, self._with_context = detector, with_context
-        self._features = Features()
+        self._features = Features(shared(Spectra) if shared else Spectra())
 
     def push(self, frames: Frames) -> None:
         self._features.push(frames.accel_g)
@@ -35,4 +39,4 @@ def start(run: RunStart) -> DyskinesiaMeasure | None:
     if model is None and not with_context:
         return None
     detector = Detector.from_params(model.params, FEATURES) if model else None
-    return DyskinesiaMeasure(detector, with_context)
+    return DyskinesiaMeasure(detector, with_context, run.shared)

@@ -24,9 +24,9 @@ ZERO_CODE = 64
 
 
 class OffScoreMeasure:
-    def __init__(self, linear: Linear) -> None:
+    def __init__(self, run: RunStart, linear: Linear) -> None:
         self._linear = linear
-        self._movement = movement.MovementMeasure()
+        self._movement = movement.MovementMeasure(run)
 
     def push(self, frames: Frames) -> None:
         self._movement.push(frames)
@@ -40,7 +40,7 @@ def start(run: RunStart) -> OffScoreMeasure | None:
     model = run.models.get(KIND)
     if model is None or not fits_site(model, run.recording.site):
         return None
-    return OffScoreMeasure(Personal.of(model).linear)
+    return OffScoreMeasure(run, Personal.of(model).linear)
 
 
 def scores_of(linear: Linear, columns: Mapping[str, NDArray[Any]]) -> FloatArray:

@@ -9,7 +9,7 @@ from kinelex.core.arrays import BoolArray, FloatArray
 from kinelex.core.session import Stream
 from kinelex.dsp.filters import Windows
 from kinelex.dsp.resample import Frames
-from kinelex.measures.posture.tenths import FRAMES, RATE_HZ, Tenths, as_logged, size_column
+from kinelex.measures.posture.tenths import FRAMES, RATE_HZ, TIE, Tenths, as_logged, size_column
 
 EPOCH_S = 10
 # The seconds' means stay this close at rest. Tremor and vibration average out in a second.
@@ -49,7 +49,7 @@ class Posture:
         about_g = seconds_g - means_g[..., None]
         power = np.einsum("eask,eask->es", about_g, about_g) / RATE_HZ
         self._peaks_g.append(as_logged(np.sqrt(power.max(axis=1)), _PEAK))
-        self._rests.append(np.ptp(means_g, axis=2).max(axis=1) < REST_RANGE_G)
+        self._rests.append(np.ptp(means_g, axis=2).max(axis=1) < REST_RANGE_G - TIE)
         self._poses_g.append(as_logged(means_g.mean(axis=2), _POSE[0]))
 
     def finish(self) -> dict[str, Rows]:

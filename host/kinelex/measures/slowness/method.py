@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from kinelex.contract.run import Rows, RunStart
 from kinelex.core.arrays import FloatArray
+from kinelex.dsp.filters import joined
 from kinelex.dsp.resample import Frames
 from kinelex.measures.dynamic_net.spectrum import FREQ_HZ, Spectra, bins_in
 
@@ -29,16 +30,16 @@ LOWEST_LOG2_G = -8.5
 
 
 class MovementMeasure:
-    def __init__(self) -> None:
-        self._spectra = Spectra()
+    def __init__(self, run: RunStart) -> None:
+        self._spectra = run.shared(Spectra)
         self._rest: FloatArray = np.empty((0, len(LEVELS)))
         self._epochs: list[FloatArray] = []
 
     def push(self, frames: Frames) -> None:
-        self._add(self._spectra.push(frames.accel_g))
+        self._add(self._spectra.push(frames.accel_g).power_g2)
 
     def finish(self) -> dict[str, Rows]:
-        self._add(self._spectra.finish())
+        self._add(self._spectra.finish().power_g2)
         self._epochs.append(_epochs(np.pad(self._rest, ((0, -len(self._rest) % EPOCH_S), (0, 0)))))
         moving_s, *levels_g = np.concatenate(self._epochs).T
         columns = {
@@ -48,14 +49,14 @@ class MovementMeasure:
         return {STREAM: Rows(EPOCH_S, columns)}
 
     def _add(self, power_g2: FloatArray) -> None:
-        seconds = np.concatenate([self._rest, power_g2[:, LEVEL_BINS]])
+        seconds = joined(self._rest, power_g2[:, LEVEL_BINS])
         whole = len(seconds) - len(seconds) % EPOCH_S
         self._epochs.append(_epochs(seconds[:whole]))
         self._rest = seconds[whole:]
 
 
 def start(run: RunStart) -> MovementMeasure:
-    return MovementMeasure()
+    return MovementMeasure(run)
 
 
 def levels_of(columns: Mapping[str, NDArray[Any]]) -> FloatArray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from kinelex.core.arrays import FloatArray, IntArray
 from kinelex.measures.syllables import shapes
-from kinelex.measures.syllables.windows import COUNTS_PER_G, WindowSpec
+from kinelex.measures.syllables.windows import COUNTS_PER_G, WindowSpec, by_axis, flattened
 
 KIND = "syllables"
 MAX_SYLLABLES = 64
@@ -37,7 +37,11 @@ class Codebook(ABC):
         """Each syllable as a window."""
 
     @abstractmethod
-    def predict(self, windows_g: FloatArray) -> IntArray: ...
+    def predict_axes(self, axes_g: FloatArray) -> IntArray:
+        """For windows of the shape (count, 3, window)."""
+
+    def predict(self, windows_g: FloatArray) -> IntArray:
+        return self.predict_axes(by_axis(windows_g))
 
     @abstractmethod
     def unexplained_share(self, windows_g: FloatArray) -> float:
@@ -85,9 +89,9 @@ class PlainCodebook(Codebook):
     def centroids_g(self) -> FloatArray:
         return self.table / COUNTS_PER_G
 
-    def predict(self, windows_g: FloatArray) -> IntArray:
+    def predict_axes(self, axes_g: FloatArray) -> IntArray:
         centroids_g = self.centroids_g
-        scores = windows_g @ centroids_g.T - (centroids_g**2).sum(axis=1) / 2
+        scores = flattened(axes_g) @ centroids_g.T - (centroids_g**2).sum(axis=1) / 2
         return scores.argmax(axis=1).astype(np.uint8)
 
     def unexplained_share(self, windows_g: FloatArray) -> float:
@@ -132,10 +136,10 @@ class BlindCodebook(Codebook):
         windows_g = curves(np.arange(self.spec.window)).transpose(0, 2, 1)
         return np.vstack([np.zeros(3 * self.spec.window), windows_g.reshape(len(points_g), -1)])
 
-    def predict(self, windows_g: FloatArray) -> IntArray:
-        points = shapes.points_of(windows_g)
+    def predict_axes(self, axes_g: FloatArray) -> IntArray:
+        points = shapes.points_of_axes(axes_g)
         moves = shapes.energy_of(points) > shapes.still_energy(points.shape[2])
-        found = shapes.distances(shapes.compand(points[moves]), self.table.astype(float))
+        found = shapes.distances(shapes.compand(points)[moves], self.table.astype(float))
         syllables = np.zeros(len(points), np.uint8)
         syllables[moves] = 1 + found.argmin(axis=1)
         return syllables

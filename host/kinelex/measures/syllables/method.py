@@ -17,7 +17,7 @@ class SyllableMeasure:
         self._syllables: list[IntArray] = []
 
     def push(self, frames: Frames) -> None:
-        self._syllables.append(self._codebook.predict(self._windows(frames.accel_g)))
+        self._syllables.append(self._codebook.predict_axes(self._windows.by_axis(frames.accel_g)))
 
     def finish(self) -> dict[str, Rows]:
         columns = {"syllable": np.concatenate(self._syllables)}

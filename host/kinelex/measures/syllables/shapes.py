@@ -6,7 +6,7 @@ A window's points have the shape (3 axes, points). Whole arrays of them are (cou
 import numpy as np
 
 from kinelex.core.arrays import FloatArray, IntArray
-from kinelex.measures.syllables.windows import COUNTS_PER_G
+from kinelex.measures.syllables.windows import COUNTS_PER_G, by_axis
 
 # Samples in a point. Little above 3 Hz is left, and fewer numbers are quicker to search.
 POOL = 4
@@ -18,11 +18,16 @@ _SETTLED_SHARE = 0.001
 
 
 def points_of(windows_g: FloatArray) -> FloatArray:
+    return np.ascontiguousarray(points_of_axes(by_axis(windows_g)))
+
+
+def points_of_axes(axes_g: FloatArray) -> FloatArray:
     """In counts, as the band sums them. Samples beyond the last whole point are left out."""
-    count = windows_g.shape[1] // (3 * POOL)
-    pooling = np.einsum("ab,pq,s->psabq", np.eye(3), np.eye(count), np.ones(POOL))
-    weights = COUNTS_PER_G * pooling.reshape(3 * POOL * count, 3 * count)
-    return (windows_g[:, : len(weights)] @ weights).reshape(-1, 3, count)
+    count = axes_g.shape[2] // POOL
+    pooling = COUNTS_PER_G * np.eye(count).repeat(POOL, axis=1)
+    samples_g = np.ascontiguousarray(axes_g[..., : count * POOL].transpose(1, 0, 2))
+    # The windows lie innermost in memory, as there are many of them and few of all else.
+    return (pooling @ samples_g.transpose(0, 2, 1)).transpose(2, 0, 1)
 
 
 def energy_of(points: FloatArray) -> FloatArray:
@@ -46,8 +51,11 @@ def expand(companded: FloatArray) -> FloatArray:
 
 def distances(companded: FloatArray, shapes: FloatArray) -> FloatArray:
     """Squared, less the window's own energy: (windows, shapes). Each axis takes its better sign."""
-    match = sum(np.abs(companded[:, axis] @ shapes[:, axis].T) for axis in range(3))
-    return energy_of(shapes) - 2 * match
+    found = np.tile(energy_of(shapes), (len(companded), 1))
+    for axis in range(3):
+        match = companded[:, axis] @ (2 * shapes[:, axis].T)
+        found -= np.abs(match, out=match)
+    return found
 
 
 def learn_shapes(companded: FloatArray, count: int, seed: int, restarts: int) -> IntArray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinelex.core.arrays import FloatArray
-from kinelex.dsp.filters import SteadyFilter, Windows
+from kinelex.dsp.filters import SteadyFilter, Windows, joined
 
 RATE_HZ = 25
 BAND_HZ = (0.2, 3.0)
@@ -46,18 +46,36 @@ class SyllableWindows:
 
     def __init__(self, spec: WindowSpec) -> None:
         self._limit_g = spec.limit_counts / COUNTS_PER_G
-        self._width = 3 * spec.window
-        self._triples = Windows(3, 2)
-        self._is_new = True
+        self._waiting_g: FloatArray | None = None
         self._band_pass = SteadyFilter(spec.sos)
         self._windows = Windows(spec.window, spec.step)
 
     def __call__(self, accel_g: FloatArray) -> FloatArray:
-        if self._is_new:
-            accel_g = np.concatenate([accel_g[:1], accel_g[:1], accel_g])
-            self._is_new = False
-        # [1 2 1] / 4 stops 22-25 Hz, which halving the rate would fold into the pass band.
-        triples = self._triples(accel_g)
-        halved_g = (triples[..., 0] + 2 * triples[..., 1] + triples[..., 2]) / 4
-        filtered_g = np.clip(self._band_pass(halved_g), -self._limit_g, self._limit_g)
-        return self._windows(filtered_g).transpose(0, 2, 1).reshape(-1, self._width)
+        return flattened(self.by_axis(accel_g))
+
+    def by_axis(self, accel_g: FloatArray) -> FloatArray:
+        """The same as a view of the shape (count, 3, window), which costs no copy."""
+        filtered_g = self._band_pass(self._halved(accel_g))
+        return self._windows(filtered_g.clip(-self._limit_g, self._limit_g, out=filtered_g))
+
+    def _halved(self, accel_g: FloatArray) -> FloatArray:
+        """[1 2 1] / 4 stops 22-25 Hz, which halving the rate would fold into the pass band."""
+        before_g = accel_g[:1].repeat(2, axis=0) if self._waiting_g is None else self._waiting_g
+        samples_g = joined(before_g, accel_g)
+        end = (len(samples_g) - 1) // 2 * 2
+        self._waiting_g = samples_g[end:].copy()
+        halved_g = 2 * samples_g[1:end:2]
+        halved_g += samples_g[0:end:2]
+        halved_g += samples_g[2 : end + 1 : 2]
+        halved_g *= 0.25
+        return halved_g
+
+
+def flattened(axes_g: FloatArray) -> FloatArray:
+    """From (count, 3, window) to x, y, z of each sample in turn."""
+    return axes_g.transpose(0, 2, 1).reshape(len(axes_g), 3 * axes_g.shape[2])
+
+
+def by_axis(windows_g: FloatArray) -> FloatArray:
+    """The inverse of `flattened`."""
+    return windows_g.reshape(len(windows_g), windows_g.shape[1] // 3, 3).transpose(0, 2, 1)

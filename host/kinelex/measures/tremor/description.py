@@ -3,8 +3,9 @@
 import numpy as np
 
 from kinelex.core.arrays import FloatArray, IntArray
+from kinelex.dsp.filters import joined
 from kinelex.measures.dynamic_net.epochs import epoch_means
-from kinelex.measures.dynamic_net.spectrum import BINS, FREQ_HZ, bins_in
+from kinelex.measures.dynamic_net.spectrum import BINS, FREQ_HZ, Seconds, bins_in
 from kinelex.measures.tremor.features import LINE_BINS, SLOW_BINS, TREMOR_BINS
 
 DESCRIPTORS = {
@@ -36,13 +37,14 @@ DB_PER_OCTAVE = 10 * np.log10(2)
 _G_MM_S2 = 9806.65
 
 
-def descriptors_of(windows_g: FloatArray, power_g2: FloatArray) -> FloatArray:
+def descriptors_of(seconds: Seconds) -> FloatArray:
     """(seconds, 6): the COLUMNS."""
+    power_g2 = seconds.power_g2
     peak = TREMOR_BINS.start + power_g2[:, TREMOR_BINS].argmax(axis=1)
     slow_g = np.sqrt(power_g2[:, SLOW_BINS].sum(axis=1))
     line = describe_line(power_g2, _fundamental(power_g2, peak))
     line[:, 0] = line[:, 0].clip(*LOGGED_HZ)
-    return np.column_stack([line, slow_g, windows_g[:, 0].mean(axis=1) > RAISED_G])
+    return np.column_stack([line, slow_g, seconds.mean_x_g > RAISED_G])
 
 
 def describe_line(power_g2: FloatArray, peak: IntArray) -> FloatArray:
@@ -66,7 +68,7 @@ class Line:
     def push(self, prominences: FloatArray) -> None:
         """Takes those of `Features.push`."""
         new = prominences[:, STRENGTH_BINS.start - LINE_BINS.start :]
-        rows = np.concatenate([self._held, new])
+        rows = joined(self._held, new)
         whole, self._held = np.split(rows, [len(rows) // LINE_S * LINE_S])
         self._add(whole)
 

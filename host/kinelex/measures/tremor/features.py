@@ -7,6 +7,7 @@ They stop at 1 Hz and 9 Hz. Below lies gravity, which some studies removed; abov
 import numpy as np
 
 from kinelex.core.arrays import FloatArray
+from kinelex.dsp.filters import joined
 from kinelex.measures.dynamic_net.spectrum import FREQ_HZ, bins_in
 
 KIND = "tremor"
@@ -68,7 +69,7 @@ class Features:
         flatness = logs[:, TREMOR_BINS].mean(axis=1) - energies[0]
 
         prominences = _prominences(logs)
-        known = np.concatenate([self._past, prominences])
+        known = joined(self._past, prominences)
         self._past = known[1 - _MEMORY_S :]
         line = np.max([np.convolve(bin_, _FADING, "valid") for bin_ in known.T], axis=0)
         return np.column_stack([*energies, change, flatness, weighted_hz(power), line]), prominences

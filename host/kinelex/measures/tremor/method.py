@@ -14,7 +14,7 @@ from kinelex.core.arrays import FloatArray, IntArray, true_spans
 from kinelex.core.models import Model
 from kinelex.dsp.resample import Frames
 from kinelex.measures.dynamic_net.detector import Detector, Grader
-from kinelex.measures.dynamic_net.spectrum import SecondWindows, power_of
+from kinelex.measures.dynamic_net.spectrum import NO_SECONDS, Seconds, Spectra
 from kinelex.measures.tremor import description, emg, first_features
 from kinelex.measures.tremor.description import LINE_S, LINE_STREAM, PROMINENCE
 from kinelex.measures.tremor.features import FEATURES, KIND, Features
@@ -35,16 +35,20 @@ class TremorMeasure:
         self._run = run
         self._is_first = is_first(run.models[KIND])
         self._grader = Grader(detector_of(run.models[KIND]))
-        self._windows, self._features, self._line = SecondWindows(), Features(), description.Line()
+        self._spectra = run.shared(Spectra)
+        self._features, self._line = Features(), description.Line()
+        self._names = tuple(description.DESCRIPTORS if self._is_first else description.COLUMNS)
+        self._ungraded = NO_SECONDS
         self._for_emg: list[FloatArray] = []
         self._described = bytearray()  # grows in place, where a list would be copied at the end
 
     def push(self, frames: Frames) -> None:
-        self._add(self._windows.push(frames.accel_g))
+        self._add(self._spectra.push(frames.accel_g))
 
     def finish(self) -> dict[str, Rows]:
-        self._add(self._windows.finish())
+        self._add(self._spectra.finish())
         grade, streams = self._grader.finish(), {}
+        self._describe(grade[len(grade) - len(self._ungraded) :])
         if (channel := self._run.recording.emg) is not None:
             features = np.concatenate(self._for_emg)
             muscle = emg.emg_features_of(channel, self._run.start_s, len(features))
@@ -53,27 +57,36 @@ class TremorMeasure:
             streams[emg.STREAM] = Rows(1.0, columns, emg.KIND if has_hybrid else None)
             if has_hybrid:
                 grade = self._with_emg(grade, emg.hybrid_features(features, muscle))
-        names = description.DESCRIPTORS if self._is_first else description.COLUMNS
-        described = np.frombuffer(self._described, np.float32).reshape(-1, len(names))
+        described = np.frombuffer(self._described, np.float32).reshape(-1, len(self._names))
         described[grade == 0] = np.nan
         if not self._is_first:
             streams[LINE_STREAM] = Rows(LINE_S, {PROMINENCE: self._line.finish()})
-        columns = {"grade": grade, **dict(zip(names, described.T, strict=True))}
+        columns = {"grade": grade, **dict(zip(self._names, described.T, strict=True))}
         return {KIND: Rows(1.0, columns, KIND), **streams}
 
-    def _add(self, windows_g: FloatArray) -> None:
-        power_g2 = power_of(windows_g)
+    def _add(self, seconds: Seconds) -> None:
         if self._is_first:
-            features = first_features.features_of(power_g2)
-            described = first_features.descriptors_of(power_g2)
+            features = first_features.features_of(seconds.power_g2)
         else:
-            features, prominences = self._features.push(power_g2)
-            described = description.descriptors_of(windows_g, power_g2)
+            features, prominences = self._features.push(seconds.power_g2)
             self._line.push(prominences)
-        self._grader.push(features)
-        self._described += described.astype(np.float32).tobytes()
+        self._ungraded = self._ungraded.then(seconds)
+        self._describe(self._grader.push(features))
         if self._run.recording.emg is not None:
-            self._for_emg.append(first_features.features_of(power_g2))
+            self._for_emg.append(first_features.features_of(seconds.power_g2))
+
+    def _describe(self, grade: IntArray) -> None:
+        """The next seconds, where they have tremor. With sEMG, any may yet turn out to."""
+        seconds, self._ungraded = self._ungraded[: len(grade)], self._ungraded[len(grade) :]
+        is_wanted = (grade > 0) | (self._run.recording.emg is not None)
+        described = np.full((len(grade), len(self._names)), np.nan, np.float32)
+        if is_wanted.any():
+            wanted = seconds[is_wanted]
+            if self._is_first:
+                described[is_wanted] = first_features.descriptors_of(wanted.power_g2)
+            else:
+                described[is_wanted] = description.descriptors_of(wanted)
+        self._described += described.tobytes()
 
     def _with_emg(self, accel_grade: IntArray, features: FloatArray) -> IntArray:
         detector = Detector.from_params(self._run.models[emg.KIND].params, emg.FEATURES)

@@ -16,7 +16,7 @@ from kinelex.core.session import Stream
 from kinelex.dsp.resample import Frames
 from kinelex.measures.dynamic_net.backprop import Objective, squared_error
 from kinelex.measures.dynamic_net.detector import Detector
-from kinelex.measures.dynamic_net.spectrum import SecondWindows, power_of, spectra_of
+from kinelex.measures.dynamic_net.spectrum import seconds_of, spectra_of
 from kinelex.measures.dynamic_net.training import harness
 from kinelex.measures.dynamic_net.training.card import SIMULATED, metric_lines, net_card, rate_table
 from kinelex.measures.dynamic_net.training.examples import (
@@ -38,15 +38,11 @@ _WIDTH = len(FEATURES) + len(description.COLUMNS) + 1
 
 def rows_of(accel_g: FloatArray) -> FloatArray:
     """For a whole run of 50 Hz acceleration."""
-    windows, line = SecondWindows(), description.Line()
-    windows_g = np.concatenate([windows.push(accel_g), windows.finish()])
-    power_g2 = power_of(windows_g)
-    features, prominences = Features().push(power_g2)
+    seconds, line = seconds_of(accel_g), description.Line()
+    features, prominences = Features().push(seconds.power_g2)
     line.push(prominences)
     prominence_db = np.repeat(line.finish(), description.LINE_S)[: len(features)]
-    return np.column_stack(
-        [features, description.descriptors_of(windows_g, power_g2), prominence_db]
-    )
+    return np.column_stack([features, description.descriptors_of(seconds), prominence_db])
 
 
 def _review(_: Detector, grade: IntArray, rows: FloatArray) -> IntArray:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from kinelex.contract.run import Rows
 from kinelex.contract.streams import Column, StreamSpec
 from kinelex.core.arrays import BoolArray, FloatArray
-from kinelex.dsp.filters import SteadyFilter, Windows
+from kinelex.dsp.filters import SteadyFilter, Windows, joined
 from kinelex.dsp.resample import Frames
 from kinelex.measures.posture.tenths import FRAMES, RATE_HZ, Tenths, as_logged, size_column
 
@@ -29,8 +29,7 @@ LEAST_SWAY_G, LEAST_BOUNCE_G = 0.024, 0.012
 GRAVITY_STEP_G = 1 / 6
 _LAGS = LONGEST + 2
 _LIMIT_G = 2.0
-# [1 2 1] / 4 stops tremor of 4 to 6 Hz, and the high-pass at 0.45 Hz stops gravity.
-_LOW_PASS = np.array([[0.25, 0.5, 0.25, 1, 0, 0]])
+# At 0.45 Hz, which stops gravity.
 _HIGH_PASS = np.array([[0.75, -0.75, 0, 1, -0.75, 0]])
 
 FLAG = "is_rhythmic"
@@ -57,12 +56,12 @@ class Rhythm:
 
     def __init__(self) -> None:
         self._tenths = Tenths()
-        self._low_pass, self._high_pass = SteadyFilter(_LOW_PASS), SteadyFilter(_HIGH_PASS)
+        self._high_pass = SteadyFilter(_HIGH_PASS)
         self._steps = Windows(STEP, STEP)
-        self._first_g: FloatArray | None = None
+        self._recent_g: FloatArray | None = None
         self._past_g: FloatArray = np.zeros((4, _LAGS - 1))
-        self._last_products: FloatArray = np.zeros((1, 2, _LAGS))
-        self._last_energies: FloatArray = np.zeros((1, 2))
+        self._last_products: FloatArray = np.zeros((2, _LAGS, 1))
+        self._last_energies: FloatArray = np.zeros((2, 1))
         self._flags: list[BoolArray] = [np.empty(0, bool)]
         self._values: list[FloatArray] = [np.empty((0, len(STREAM.columns) - 1))]
 
@@ -70,14 +69,12 @@ class Rhythm:
         smooth_g, rough_g = self._tenths(frames.accel_g)
         if not len(smooth_g):
             return
-        if self._first_g is None:
-            self._first_g = smooth_g[0]
-        slow_g = self._low_pass(smooth_g) + self._first_g
-        bounce_g = np.einsum("ij,ij->i", slow_g, slow_g) / 2
-        change_g = self._high_pass(np.column_stack([slow_g, bounce_g])).clip(-_LIMIT_G, _LIMIT_G)
+        slow_g = self._low_pass(smooth_g).T
+        bounce_g = np.einsum("ai,ai->i", slow_g, slow_g) / 2
+        change_g = self._high_pass(np.vstack([slow_g, bounce_g]).T).clip(-_LIMIT_G, _LIMIT_G)
         rough_g = rough_g.clip(-_LIMIT_G, _LIMIT_G)
-        rough_g2 = np.einsum("ij,ij->i", rough_g, rough_g)
-        steps = self._steps(np.column_stack([change_g, slow_g, rough_g2]))
+        rough_g2 = np.einsum("ia,ia->i", rough_g, rough_g)
+        steps = self._steps(np.vstack([change_g.T, slow_g, rough_g2]).T)
         if len(steps):
             self._describe(self._correlate(steps[:, :4]), steps[:, 4:])
 
@@ -89,54 +86,66 @@ class Rhythm:
             columns[column.name][flags] = as_logged(found, column)
         return {STREAM.name: Rows(STEP_S, columns)}
 
+    def _low_pass(self, smooth_g: FloatArray) -> FloatArray:
+        """[1 2 1] / 4 stops tremor of 4 to 6 Hz."""
+        before_g = smooth_g[:1].repeat(2, axis=0) if self._recent_g is None else self._recent_g
+        samples_g = joined(before_g, smooth_g)
+        self._recent_g = samples_g[-2:]
+        return (samples_g[:-2] + 2 * samples_g[1:-1] + samples_g[2:]) * 0.25
+
     def _correlate(self, steps_g: FloatArray) -> FloatArray:
-        """Sums of lagged products over two steps: shape (rows, sway and bounce, lags)."""
+        """Sums of lagged products over two steps: shape (sway and bounce, lags, rows).
+
+        From here on the rows lie innermost, so that each operation is one long loop.
+        """
         signal_g = np.hstack([self._past_g, steps_g.transpose(1, 0, 2).reshape(4, -1)])
-        self._past_g = signal_g[:, 1 - _LAGS :]
-        powers = np.einsum("ijk,ijk->ij", steps_g, steps_g)
-        moves = powers[:, :3].sum(axis=1) >= STEP * QUIET_G**2
-        spans_g = sliding_window_view(signal_g, STEP + _LAGS - 1, axis=1)[:, ::STEP][:, moves]
-        lagged_g = sliding_window_view(spans_g, STEP, axis=2)
-        by_axis = np.zeros((len(steps_g), 4, _LAGS))
-        by_axis[moves] = np.einsum("cilk,cik->icl", lagged_g, spans_g[..., -STEP:])[..., ::-1]
-        by_axis[..., 0] = powers
-        products = np.stack([by_axis[:, :3].sum(axis=1), by_axis[:, 3]], axis=1)
-        products = np.concatenate([self._last_products, products])
-        self._last_products = products[-1:]
-        return products[1:] + products[:-1]
+        self._past_g = signal_g[:, 1 - _LAGS :].copy()
+        powers = np.einsum("ick,ick->ci", steps_g, steps_g)
+        sway_power = powers[:3].sum(axis=0)
+        moves = np.flatnonzero(sway_power >= STEP * QUIET_G**2)
+        spans_g = sliding_window_view(signal_g, STEP + _LAGS - 1, axis=1)[:, ::STEP]
+        spans_g = np.ascontiguousarray(spans_g[:, moves].mT)
+        lagged_g, own_g = sliding_window_view(spans_g, STEP, axis=1)[:, -2::-1], spans_g[:, -STEP:]
+        products = np.zeros((2, _LAGS, len(steps_g)))
+        products[:, 0] = sway_power, powers[3]
+        products[0][1:, moves] = np.einsum("clik,cki->li", lagged_g[:3], own_g[:3])
+        products[1][1:, moves] = np.einsum("lik,ki->li", lagged_g[3], own_g[3])
+        products = np.concatenate([self._last_products, products], axis=2)
+        self._last_products = products[..., -1:]
+        return products[..., 1:] + products[..., :-1]
 
     def _describe(self, products: FloatArray, gravity_and_rough: FloatArray) -> None:
-        energies = products[..., 0]
-        before = np.concatenate([self._last_energies, energies[:-1]])
-        self._last_energies = energies[-1:]
+        energies = products[:, 0]
+        before = np.hstack([self._last_energies, energies[:, :-1]])
+        self._last_energies = energies[:, -1:]
         sizes_g = np.sqrt(energies / (2 * STEP))
-        flags = (sizes_g[:, 0] >= LEAST_SWAY_G) & (sizes_g[:, 1] >= LEAST_BOUNCE_G)
+        flags = (sizes_g[0] >= LEAST_SWAY_G) & (sizes_g[1] >= LEAST_BOUNCE_G)
         # The lagged samples reach back into the window before.
-        wholes = (3 * energies[flags] + before[flags]) / 4
-        repeats = (products[flags] / wholes[..., None]).clip(-1, 1)
-        is_found, strides = _strides(repeats)
+        wholes = ((3 * energies + before) / 4).compress(flags, axis=1)
+        repeats = (products.compress(flags, axis=2) / wholes[:, None]).clip(-1, 1)
+        is_found, strides = _strides(*repeats)
         flags[flags] = is_found
         means = gravity_and_rough[flags].mean(axis=2)
         self._flags.append(flags)
         self._values.append(
-            np.column_stack([strides, sizes_g[flags], np.sqrt(means[:, 3]), means[:, :3]])
+            np.column_stack([*strides, *sizes_g[:, flags], np.sqrt(means[:, 3]), means[:, :3]])
         )
 
 
-def _strides(repeats: FloatArray) -> tuple[BoolArray, FloatArray]:
-    """Which rows have a stride, and for those its time and the four REPEATS."""
+def _strides(sway: FloatArray, bounce: FloatArray) -> tuple[BoolArray, list[FloatArray]]:
+    """Takes (lags, rows). Which rows have a stride, and for those its time and the four REPEATS."""
     lags = np.arange(SHORTEST, LONGEST + 1)
-    sway, bounce = repeats[:, 0], repeats[:, 1]
     both = sway + bounce
-    rise, fall = both[:, lags] - both[:, lags - 1], both[:, lags] - both[:, lags + 1]
+    rise, fall = both[lags] - both[lags - 1], both[lags] - both[lags + 1]
     # The bounce's peak at a step is sharp, and an odd lag's half lies between two samples.
-    bounce_step = np.maximum(bounce[:, lags // 2], bounce[:, (lags + 1) // 2])
-    sway_step = (sway[:, lags // 2] + sway[:, (lags + 1) // 2]) / 2
+    bounce_step = np.maximum(bounce[lags // 2], bounce[(lags + 1) // 2])
     is_peak = (rise >= 0) & (fall > 0)
-    scores = np.where(is_peak, both[:, lags] + bounce_step - LAG_COST * lags, -np.inf)
-    rows, best = np.arange(len(both)), scores.argmax(axis=1)
-    is_found = is_peak[rows, best] & (both[rows, lags[best]] >= LEAST_REPEAT)
-    at = rows[is_found], best[is_found]
-    stride = lags[at[1]] - 0.5 + rise[at] / (rise[at] + fall[at])  # the top of a parabola
-    described = (sway[:, lags], bounce[:, lags], sway_step, bounce_step)
-    return is_found, np.column_stack([stride / RATE_HZ, *(values[at] for values in described)])
+    scores = np.where(is_peak, both[lags] + bounce_step - LAG_COST * lags[:, None], -np.inf)
+    rows, best = np.arange(both.shape[1]), scores.argmax(axis=0)
+    is_found = is_peak[best, rows] & (both[lags[best], rows] >= LEAST_REPEAT)
+    best, rows = best[is_found], rows[is_found]
+    at, lag = (best, rows), lags[best]
+    stride = lag - 0.5 + rise[at] / (rise[at] + fall[at])  # the top of a parabola
+    sway_step = (sway[lag // 2, rows] + sway[(lag + 1) // 2, rows]) / 2
+    repeats = sway[lag, rows], bounce[lag, rows], sway_step, bounce_step[at]
+    return is_found, [stride / RATE_HZ, *repeats]

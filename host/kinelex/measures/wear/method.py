@@ -15,8 +15,12 @@ class WearMeasure:
         self._still: list[BoolArray] = []
 
     def push(self, frames: Frames) -> None:
-        sd_g = np.ascontiguousarray(self._epochs(frames.accel_g)).std(axis=2)
-        self._still.append((sd_g < states.STILL_SD_G).sum(axis=1) >= 2)
+        epochs_g = self._epochs(frames.accel_g)
+        count = epochs_g.shape[2]
+        variance_g2 = (
+            np.vecdot(epochs_g, epochs_g) / count - (epochs_g @ np.ones(count) / count) ** 2
+        )
+        self._still.append((variance_g2 < states.STILL_SD_G**2).sum(axis=1) >= 2)
 
     def finish(self) -> dict[str, Rows]:
         still = np.concatenate(self._still)
