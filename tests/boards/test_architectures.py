@@ -1,5 +1,7 @@
 """The whole firmware, compiled as flashing would compile it for a real board."""
 
+import fnmatch
+
 import pytest
 
 from kinelex.contract.band import Setup
@@ -23,7 +25,7 @@ def test_the_firmware_compiles_to_machine_code_for(arch, name, models):
     # Debian has no C compiler for the Xtensa, and the SDK's linker none for RISC-V.
     for backend in ("viper", "native")[: 1 if arch in ("xtensawin", "rv32imc") else 2]:
         files = build_firmware(plan, arch, find_board(name).path, backend).files
-        kernels = files["kernels_native.mpy" if backend == "native" else "kernels.mpy"]
+        kernels = max((files[name] for name in fnmatch.filter(files, "kernels*.mpy")), key=len)
         assert (kernels[:2], kernels[2] >> 2, kernels[2] & 3) == (b"M\x06", NUMBERS[arch], 3)
         assert files["band/board.mpy"][:2] == b"M\x06"
 

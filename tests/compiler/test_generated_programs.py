@@ -9,8 +9,10 @@ import pytest
 from cortex.machine import board_with
 from kinelex.emulator.interpreter import micropython_command
 from kinelex.export.build import build_kernels
+from kinelex.export.compiler.machine.thumb import Thumb
 from kinelex.export.compiler.to_python import to_python
-from support.kernel_programs import answers_expression, answers_of_source, generate
+from support.kernel_programs import ARGUMENTS, answers_expression, answers_of_source, generate
+from support.qemu_xtensa import results_under_qemu
 
 PROGRAMS = 12
 
@@ -47,6 +49,29 @@ def test_a_back_end_does_what_the_source_says(run, arch, backend, tmp_path):
     assert build.backend == (backend or "plain")
     for name, source in sources.items():
         assert answers[name] == answers_of_source(source), source
+
+
+def test_thumb_code_that_runs_out_of_registers_does_too(monkeypatch, tmp_path):
+    monkeypatch.setattr(Thumb, "registers", (0, 14, 9, 1))
+    monkeypatch.setattr(Thumb, "kept_by_calls", (0, 9, 1))
+    sources, program = generate(range(2000, 2000 + PROGRAMS))
+    files = build_kernels(program, "armv7emsp", "viper").files
+    answers = on_cortex(files, answers_expression(sources), tmp_path)
+    assert answers == {name: answers_of_source(source) for name, source in sources.items()}
+
+
+def test_xtensa_code_does_too_on_a_processor_that_we_did_not_model(tmp_path):
+    sources, program = generate(range(3000, 3000 + PROGRAMS))
+    calls = [
+        call
+        for name in sources
+        for pair in ARGUMENTS
+        for call in ((f"{name}_run", pair), (f"{name}_digest", ()))
+    ]
+    expected = [
+        n for source in sources.values() for pair in answers_of_source(source) for n in pair
+    ]
+    assert results_under_qemu(program, calls, tmp_path) == expected
 
 
 def test_the_checked_form_does_too_and_finds_no_overflow():

@@ -51,8 +51,7 @@ def test_a_fault_is_raised_and_the_next_call_works(repl, call, error):
     assert repl.value("load(8)") == 77
 
 
-def test_mpy_cross_still_loses_the_base_of_a_far_index(repl):
-    """Once this fails for the oldest mpy-cross that is allowed, pointers.py can drop its limit."""
+def test_it_notices_that_mpy_cross_loses_the_base_of_a_far_index(repl):
     assert "access to unmapped 0x960" in repl.attempt("far_load()")
 
 

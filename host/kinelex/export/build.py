@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from fnmatch import fnmatch
 from pathlib import Path
 
 from kinelex.core.errors import KinelexError
 from kinelex.core.profiles import BACKENDS, TESTED_BACKENDS
 from kinelex.core.progress import log
+from kinelex.export.compiler import to_machine
 from kinelex.export.compiler.checks import check
 from kinelex.export.compiler.program import Program
 from kinelex.export.compiler.to_c import to_c
@@ -51,7 +53,7 @@ class Build:
     @property
     def kernel_bytes(self) -> int:
         """Of the heap, for their code and their memory."""
-        code = (self.files.get(name, b"") for name in ("kernels.mpy", "kernels_native.mpy"))
+        code = (code for name, code in self.files.items() if fnmatch(name, "kernels*.mpy"))
         return self.memory_bytes + sum(map(len, code))
 
     @property
@@ -147,10 +149,12 @@ def _native(program: Program, arch: str) -> Build:
 
 def _viper(program: Program, arch: str) -> Build:
     offsets, size = memory_layout(program)
-    functions = to_viper(program, arch)
+    if arch in to_machine.PROCESSORS:
+        functions = to_machine.entry_functions(program)
+        code = to_machine.as_module(to_machine.machine_code(program, arch), arch)
+        files = {"kernels.bin": initial_memory(program, 0), f"{to_machine.MODULE}.mpy": code}
+    else:
+        functions, files = to_viper(program, arch), {"kernels.bin": initial_memory(program)}
     source = _VIPER_START.format(size=size) + functions + kernel_interface(program, offsets)
-    files = {
-        "kernels.bin": initial_memory(program),
-        "kernels.mpy": compile_python("kernels.py", source, arch),
-    }
+    files["kernels.mpy"] = compile_python("kernels.py", source, arch)
     return Build(files, "viper", size)

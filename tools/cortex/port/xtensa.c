@@ -1,4 +1,4 @@
-/* Interprets the Xtensa instructions that viper emits, with MicroPython's own runtime behind them.
+/* Interprets the Xtensa instructions of viper and of our own code, with MicroPython's own runtime behind them.
  *
  * It is stricter than the chip. An unknown instruction, or an access that is unaligned or outside
  * the heap, the stack and the runtime's table, raises an error. A register that the windowed
@@ -30,7 +30,10 @@ typedef struct {
     const uint8_t *pc;
 } Frame;
 
-enum { ENTRY_A1 = 0x136, CALLX8 = 0xE0, RETW_N = 0xF01D };
+enum { ENTRY_A1 = 0x136, CALL8 = 0x25, CALLX8 = 0xE0, RETW_N = 0xF01D };
+
+static const uint8_t NUMBER_CONDITIONS[] = {1, 9, 2, 10};
+static const int16_t BRANCH_NUMBERS[] = {-1, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 32, 64, 128, 256};
 
 uint32_t push_handler(nlr_buf_t *handler) __asm("nlr_push") __attribute__((returns_twice));
 
@@ -87,6 +90,10 @@ static __attribute__((noinline)) uint32_t run(Frame *frame) {
                 AT(uint32_t, S, IMM8) = a[T];
             } else if (R == 1) { /* l16ui */
                 a[T] = AT(uint16_t, S, IMM8);
+            } else if (R == 9) { /* l16si */
+                a[T] = AT(int16_t, S, IMM8);
+            } else if (R == 13) { /* addmi */
+                a[T] = a[S] + SIGNED(IMM8, 8) * 256;
             } else if (R == 10) { /* movi */
                 a[T] = SIGNED(S << 8 | IMM8, 12);
             } else if (R == 5) { /* s16i */
@@ -102,6 +109,8 @@ static __attribute__((noinline)) uint32_t run(Frame *frame) {
             }
         } else if (op0 == 10) { /* add.n */
             a[R] = a[S] + a[T];
+        } else if (op0 == 11) { /* addi.n */
+            a[R] = a[S] + (T ? T : -1);
         } else if (op0 == 12 && T < 8) { /* movi.n, from -32 to 95 */
             a[S] = (T << 4 | R) - (T < 6 ? 0 : 128);
         } else if (op0 == 13 && R == 0) { /* mov.n */
@@ -111,6 +120,22 @@ static __attribute__((noinline)) uint32_t run(Frame *frame) {
                 a[R] = a[S] * a[T];
             } else if (OP2_OP1 == 0xC0) { /* sub */
                 a[R] = a[S] - a[T];
+            } else if (OP2_OP1 == 0x90 || OP2_OP1 == 0xA0 || OP2_OP1 == 0xB0) { /* addx2, 4, 8 */
+                a[R] = (a[S] << (OP2_OP1 >> 4 & 3)) + a[T];
+            } else if ((OP2_OP1 & 0xEF) == 0x21) { /* srai */
+                a[R] = (int32_t)a[T] >> ((OP2_OP1 & 16) | S);
+            } else if ((OP2_OP1 & 0xEF) == 0x01 && ((OP2_OP1 & 16) | T)) { /* slli */
+                a[R] = a[S] << (32 - ((OP2_OP1 & 16) | T));
+            } else if ((OP2_OP1 & 15) == 4) { /* extui */
+                a[R] = a[T] >> S & ((2 << (OP2_OP1 >> 4)) - 1);
+            } else if (OP2_OP1 == 0x43) { /* min */
+                a[R] = MIN((int32_t)a[S], (int32_t)a[T]);
+            } else if (OP2_OP1 == 0x53) { /* max */
+                a[R] = MAX((int32_t)a[S], (int32_t)a[T]);
+            } else if (OP2_OP1 == 0x60 && S < 2) { /* neg, abs */
+                a[R] = S && (int32_t)a[T] > 0 ? a[T] : -a[T];
+            } else if (OP2_OP1 == 0xC2 && a[T]) { /* quou */
+                a[R] = a[S] / a[T];
             } else if (OP2_OP1 == 0x40 && R < 2 && T == 0) { /* ssr, ssl */
                 sar = R ? 32 - (a[S] & 31) : a[S] & 31;
             } else if (OP2_OP1 == 0xB1 && S == 0) { /* sra */
@@ -130,17 +155,20 @@ static __attribute__((noinline)) uint32_t run(Frame *frame) {
             a[T] = AT(uint32_t, S, R);
         } else if (op0 == 9) { /* s32i.n */
             AT(uint32_t, S, R) = a[T];
+        } else if (steps > MOST_STEPS) {
+            fault("endless loop at", (uint32_t)here);
         } else if (op0 == 7) {
             if (is_taken(R, a[S], a[T])) {
                 pc = here + 4 + SIGNED(IMM8, 8);
             }
         } else if (op0 == 6) {
-            if (steps > MOST_STEPS) {
-                fault("endless loop at", (uint32_t)here);
-            }
-            if (T == 1 || T == 5) { /* beqz, bnez */
-                if ((a[S] == 0) == (T == 1)) {
+            if (T % 4 == 1) { /* beqz, bnez, bltz, bgez */
+                if (is_taken(NUMBER_CONDITIONS[T / 4], a[S], 0)) {
                     pc = here + 4 + SIGNED(word >> 12, 12);
+                }
+            } else if (T % 4 == 2) { /* beqi, bnei, blti, bgei */
+                if (is_taken(NUMBER_CONDITIONS[T / 4], a[S], BRANCH_NUMBERS[R])) {
+                    pc = here + 4 + SIGNED(IMM8, 8);
                 }
             } else if (T % 4 == 0) { /* j */
                 pc = here + 4 + SIGNED(word >> 6, 18);
@@ -158,13 +186,14 @@ static __attribute__((noinline)) uint32_t run(Frame *frame) {
     return *(const Unaligned *)here & (pc - here == 3 ? 0xFFFFFF : 0xFFFF);
 }
 
-static uint32_t interpret(uint32_t self, uint32_t n_args, uint32_t n_kw, uint32_t arguments) {
-    world_pause();
-    Frame frame = {{UNDEFINED, UNDEFINED, self, n_args, n_kw, arguments, UNDEFINED, UNDEFINED}};
+/* One function, in a window of its own. `steps` are those that the counter has yet to be told of. */
+static uint32_t call(const uint8_t *code, const uint32_t *given, uint32_t *steps) {
+    Frame frame = {{UNDEFINED, UNDEFINED, given[0], given[1], given[2], given[3], UNDEFINED, UNDEFINED}};
     Frame at_setjmp;
     nlr_buf_t *volatile handler = NULL;
     uint32_t *a = frame.a, result = UNDEFINED;
-    frame.pc = next_code;
+    frame.pc = code;
+    frame.steps = *steps;
     for (;;) {
         for (int i = 8; i < 16; i++) {
             a[i] = UNDEFINED;
@@ -175,8 +204,11 @@ static uint32_t interpret(uint32_t self, uint32_t n_args, uint32_t n_kw, uint32_
             frame.bytes = 8 * (word >> 12);
             a[1] = frame.stack = (uint32_t)alloca(frame.bytes);
         } else if (word == RETW_N && a[1] == frame.stack) {
-            world_resume(frame.steps);
+            *steps = frame.steps;
             return a[2];
+        } else if ((word & 0x3F) == CALL8) {
+            uint32_t target = (((uint32_t)frame.pc - 3) & ~3) + 4 + 4 * SIGNED(word >> 6, 18);
+            result = call((const uint8_t *)target, a + 10, &frame.steps);
         } else if ((word & ~0xF00) != CALLX8) {
             fault("unknown instruction", word);
         } else if (a[S] == (uint32_t)mp_fun_table.nlr_push) {
@@ -196,6 +228,14 @@ static uint32_t interpret(uint32_t self, uint32_t n_args, uint32_t n_kw, uint32_
             fault("call to", a[S]);
         }
     }
+}
+
+static uint32_t interpret(uint32_t self, uint32_t n_args, uint32_t n_kw, uint32_t arguments) {
+    world_pause();
+    uint32_t steps = 0;
+    uint32_t result = call(next_code, (uint32_t[]){self, n_args, n_kw, arguments}, &steps);
+    world_resume(steps);
+    return result;
 }
 
 void *xtensa_callable(const void *code) {

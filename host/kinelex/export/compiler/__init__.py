@@ -1,4 +1,4 @@
-"""Lowers the kernels, written once in integer Python, to C, to viper and to plain Python.
+"""Lowers the kernels, written once in integer Python, to C, machine code, viper or plain Python.
 
-firmware/kernels/dialect.py describes the subset. It is frozen: a new measure fits itself to it.
+firmware/kernels/dialect.py describes the subset. A new measure fits itself to it.
 """

@@ -10,16 +10,16 @@ import itertools
 from collections import Counter
 from collections.abc import Mapping
 
-from kinelex.export.compiler.folding import Folder, constant_of, range_parts
+from kinelex.export.compiler.folding import BUILTINS, Folder, constant_of, range_parts
 from kinelex.export.compiler.program import KernelError, Program, local_names, parameter_types
 
 # A viper function and its calls take as much code as about this much of a body.
 _CALL_NODES = 170
 
 
-def flatten(program: Program) -> dict[str, ast.FunctionDef]:
-    """The functions that are still called, flattened."""
-    flattener = _Flattener(program)
+def flatten(program: Program, keeps_builtins: bool = False) -> dict[str, ast.FunctionDef]:
+    """The functions that are still called, flattened. `min`, `max` and `abs` may stay calls."""
+    flattener = _Flattener(program, keeps_builtins)
     done: dict[str, ast.FunctionDef] = {}
     pending = list(program.entries)
     while pending:
@@ -27,7 +27,7 @@ def flatten(program: Program) -> dict[str, ast.FunctionDef]:
             function = copy.deepcopy(program.functions[name])
             function.body = flattener.block(function.body)
             done[name] = function
-            pending += called_by(function)
+            pending += [called for called in called_by(function) if called not in BUILTINS]
     return done
 
 
@@ -60,8 +60,8 @@ def _step_before_continue(body: list[ast.stmt], step: ast.stmt) -> list[ast.stmt
 
 
 class _Flattener:
-    def __init__(self, program: Program) -> None:
-        self._program = program
+    def __init__(self, program: Program, keeps_builtins: bool) -> None:
+        self._program, self._keeps_builtins = program, keeps_builtins
         self._numbers = itertools.count()
         self._uses = Counter(name for f in program.functions.values() for name in called_by(f))
         self._uses.update(program.entries)
@@ -125,6 +125,8 @@ class _Flattener:
     def _value(self, node: ast.expr, out: list[ast.stmt]) -> ast.expr:
         """The expression without calls or choices; the statements that these take go to `out`."""
         match node:
+            case ast.Call(ast.Name(name), arguments) if name in BUILTINS and self._keeps_builtins:
+                return ast.Call(node.func, [self._value(part, out) for part in arguments], [])
             case ast.Call(ast.Name("min" | "max" as name), [first, second]):
                 if isinstance(first, ast.Constant):
                     first, second = second, first
@@ -169,7 +171,7 @@ class _Flattener:
     def _without_calls(self, node: ast.expr) -> ast.expr:
         needed: list[ast.stmt] = []
         value = self._value(node, needed)
-        if needed:
+        if needed or called_by(value):
             raise KernelError(f"this condition may hold no call: {ast.unparse(node)}")
         return value
 

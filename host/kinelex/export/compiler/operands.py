@@ -12,7 +12,7 @@ _MIRRORED = {ast.Lt: ast.Gt, ast.Gt: ast.Lt, ast.LtE: ast.GtE, ast.GtE: ast.LtE}
 
 def split_offset(node: ast.expr) -> tuple[ast.expr | None, int]:
     """An expression as its variable part, arranged, plus a constant."""
-    terms = _terms(node, 1)
+    terms = terms_of(node)
     offset = sum(sign * (constant_of(term) or 0) for sign, term in terms)
     terms = [(sign, arrange(term)) for sign, term in terms if not isinstance(term, ast.Constant)]
     if not terms:
@@ -59,12 +59,15 @@ def arrange(node: ast.expr) -> ast.expr:
     return node
 
 
-def _terms(node: ast.expr, sign: int) -> list[tuple[int, ast.expr]]:
+def terms_of(node: ast.expr, sign: int = 1) -> list[tuple[int, ast.expr]]:
+    """Those of a sum, each with its sign."""
     match node:
         case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
-            return _terms(left, sign) + _terms(right, sign if isinstance(op, ast.Add) else -sign)
+            return terms_of(left, sign) + terms_of(
+                right, sign if isinstance(op, ast.Add) else -sign
+            )
         case ast.UnaryOp(ast.USub(), operand):
-            return _terms(operand, -sign)
+            return terms_of(operand, -sign)
     return [(sign, node)]
 
 

@@ -15,6 +15,8 @@ from kinelex.export.compiler.program import ITEM_BYTES, Program, parameter_types
 MEMORY = "m"  # the local that holds the block's address
 # Viper loads without the sign, so an int16 is kept with this added. In a sum it folds away.
 INT16_BIAS = 32768
+# The items that one instruction can index. Beyond them, each access takes several more.
+_REACH = {"armv6m": 32}
 
 
 def with_pointers(
@@ -30,14 +32,6 @@ def signed_word(load: ast.expr, arch: str) -> ast.expr:
         return load
     spare = ast.Constant(32)
     return ast.BinOp(ast.BinOp(load, ast.LShift(), spare), ast.RShift(), spare)
-
-
-def _reach(arch: str, item_bytes: int) -> int | None:
-    """The items that one instruction can index. Beyond them ARM takes several more at each access,
-    and for Xtensa, mpy-cross 1.26 to 1.29 makes a wild access."""
-    if arch.startswith("armv7"):
-        return 4096 // item_bytes
-    return {"armv6m": 32, "xtensa": 256, "xtensawin": 256}.get(arch)
 
 
 class _Lowering(ast.NodeTransformer):
@@ -79,7 +73,7 @@ class _Lowering(ast.NodeTransformer):
         first = self._offsets.get(name, 0) // size
         offset += first
         moved = min(offset, 0)  # items that the base takes over from the index
-        if (reach := _reach(self._arch, size)) and offset >= reach:
+        if (reach := _REACH.get(self._arch)) and offset >= reach:
             moved = offset - (offset - first) % reach
         base: ast.expr = ast.Name(MEMORY if name in self._offsets else name)
         if variable is not None:

@@ -13,7 +13,8 @@ from kinelex.export.compiler.to_c import OPERATORS
 
 _SMALL_INT_LIMIT = 1 << 30
 # Arguments and results pass through memory: as objects, large ones would be allocated.
-_CALL_CELLS = 8
+CALL_CELLS = 8
+_HEAD_BYTES = 4 * CALL_CELLS + 4  # and one word for to_machine.py
 # A load reaches 256 words of a frame, which also holds viper's own stack.
 _MOST_SLOTS = 200
 _OPERATORS = OPERATORS | {ast.FloorDiv: "//", ast.Mod: "%", ast.And: "and", ast.Or: "or"}
@@ -22,20 +23,25 @@ _FIND_MEMORY = f"    {MEMORY} = int(address)"
 
 def memory_layout(program: Program) -> tuple[dict[str, int], int]:
     offsets, size = program.layout(with_tables=True)
-    return {name: at + 4 * _CALL_CELLS for name, at in offsets.items()}, size + 4 * _CALL_CELLS
+    return {name: at + _HEAD_BYTES for name, at in offsets.items()}, size + _HEAD_BYTES
 
 
-def initial_memory(program: Program) -> bytes:
+def initial_memory(program: Program, int16_bias: int = INT16_BIAS) -> bytes:
     offsets, size = memory_layout(program)
     memory = bytearray(size)
     for name, table in program.arrays.items():
         values = table.values or [0] * table.length
         if table.type == "int16":
-            items = array("H", [value + INT16_BIAS for value in values])
+            items = array("H", [(value + int16_bias) & 0xFFFF for value in values])
         else:
             items = array("i" if table.type == "int32" else "B", values)
         memory[offsets[name] : offsets[name] + table.size_bytes] = items.tobytes()
     return bytes(memory)
+
+
+def check_parameters(function: ast.FunctionDef) -> None:
+    if len(function.args.args) > CALL_CELLS:
+        raise KernelError(f"{function.name} has more than {CALL_CELLS} parameters")
 
 
 def to_viper(program: Program, arch: str) -> str:
@@ -44,8 +50,7 @@ def to_viper(program: Program, arch: str) -> str:
     called = {name for function in functions.values() for name in called_by(function)}
     lines: list[str] = []
     for name, function in functions.items():
-        if len(function.args.args) > _CALL_CELLS:
-            raise KernelError(f"{name} has more than {_CALL_CELLS} parameters")
+        check_parameters(function)
         # Parameters would take viper's two registers from the loops, so those get a wrapper.
         has_loop = any(isinstance(node, ast.While) for node in ast.walk(function))
         is_direct = name not in called and not (function.args.args and has_loop)

@@ -26,10 +26,10 @@ _NO_NET: dict[str, Given] = {
 }
 _NO_FOREST: dict[str, Given] = {"NODES": [0], "ROOTS": [0], "CLASSES": 0}
 # Instructions, as tools/cortex counts them: native on a Cortex-M4F, then viper on Xtensa.
-_FEATURES_A_SECOND = np.array([17_000, 92_000])
-_FEATURES_A_WINDOW = np.array([20_000, 173_000])
-_A_WEIGHT = np.array([6, 55])
-_A_SPLIT = np.array([7, 55])
+_FEATURES_A_SECOND = np.array([17_000, 18_000])
+_FEATURES_A_WINDOW = np.array([20_000, 21_000])
+_A_WEIGHT = np.array([6, 9])
+_A_SPLIT = np.array([7, 8])
 
 
 def plan(setup: Setup) -> list[BandMeasure]:
