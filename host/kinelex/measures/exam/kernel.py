@@ -7,7 +7,7 @@ import numpy as np
 
 from kinelex.core.arrays import FloatArray, IntArray
 from kinelex.measures.score.linear import Features, rows_of, spread
-from kinelex.measures.score.nested import choose
+from kinelex.measures.score.nested import Fitted, choose
 from kinelex.measures.score.validation import Rated
 
 PENALTIES = (0.0003, 0.002, 0.01, 0.05, 0.3)
@@ -109,15 +109,6 @@ def try_candidate(
     return Tried(errors, offsets / spread(held_out) if in_sds else offsets)
 
 
-@dataclass(frozen=True)
-class Fold:
-    """`chosen` has a column for each of the ratings; `each` candidate has the real ones only."""
-
-    choice: tuple[Candidate, float]
-    chosen: FloatArray
-    each: dict[str, FloatArray]
-
-
 def fit_fold(
     rated: Rated,
     features: Features,
@@ -125,7 +116,7 @@ def fit_fold(
     rows: tuple[IntArray, IntArray],
     baselines: Sequence[Candidate],
     rng: np.random.Generator,
-) -> Fold:
+) -> Fitted[Candidate]:
     """Choose from the first `rows` alone, and predict the second. Baselines are never chosen."""
     (train, test), candidates = rows, CANDIDATES[rated.metric]
     inner, own = rated.rows(train).folds(rng), columns[train]
@@ -139,7 +130,7 @@ def fit_fold(
     offsets = np.concatenate([tried[one.name].offsets for one in candidates])
     best = choose(errors, len(PENALTIES), rated.person[train])
     candidate, penalty = divmod(best[0], len(PENALTIES))
-    return Fold(
+    return Fitted(
         (candidates[candidate], PENALTIES[penalty]),
         rated.predicted(offsets[best, :, np.arange(len(best))].T, own.mean(axis=0)),
         {name: rated.predicted(one.at_its_best(), own[:, 0].mean()) for name, one in tried.items()},

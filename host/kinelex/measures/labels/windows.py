@@ -18,7 +18,7 @@ from kinelex.readers.manifest import ManifestRow
 from kinelex.readers.rating_scales import refuse_unmeant
 from kinelex.readers.ratings import Label, read_labels
 from kinelex.study.cases import Source
-from kinelex.training.rows import clock_of, read_rows
+from kinelex.training.rows import clock_of, rows_with
 
 _LARGEST_NUMBER = 1e9
 
@@ -99,19 +99,10 @@ def refuse_if_unlearnable(task: Task) -> None:
 
 
 def _labelled_files(manifest: Path, target: str) -> list[tuple[ManifestRow, list[Label]]]:
-    rows = read_rows(manifest)
-    pairs = [
-        (row, read_labels(row.sheet, target, manifest.parent, clock_of(Source.of(row))))
-        for row in rows
-    ]
-    files = [(row, labels) for row, labels in pairs if labels]
-    if not files:
-        raise KinelexError(
-            f"{manifest} has no labels in a column {target!r}. Add it, or name one with --target."
-        )
-    if len(files) < len(rows):
-        log.warning(f"{len(rows) - len(files)} files have no {target} and are left out.")
-    return files
+    def read(row: ManifestRow) -> list[Label] | None:
+        return read_labels(row.sheet, target, manifest.parent, clock_of(Source.of(row))) or None
+
+    return rows_with(manifest, target, "labels", read)
 
 
 def _refuse_strays(labels: Sequence[Label], runs: Sequence[Frames], name: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from kinelex.measures.score.linear import (
 )
 
 FOLDS = 5
+C = TypeVar("C")
 
 
 def draw_folds(person: IntArray, strata: FloatArray, rng: np.random.Generator) -> IntArray:
@@ -97,10 +99,13 @@ def choose(errors: FloatArray, defaults: int, person: IntArray) -> IntArray:
 
 
 @dataclass(frozen=True)
-class Fitted:
-    """Offsets from the training mean on the test rows: of the choice, and of each candidate."""
+class Fitted(Generic[C]):
+    """A candidate with its penalty, and the outputs on the test rows.
 
-    choice: tuple[Candidate, float]
+    `chosen` has a column for each of the ratings; `each` candidate has the real ones only.
+    """
+
+    choice: tuple[C, float]
     chosen: FloatArray
     each: dict[str, FloatArray]
 
@@ -112,11 +117,12 @@ def fit_and_predict(
     inner_folds: IntArray,
     test: Features,
     two_groups: bool,
-) -> Fitted:
+) -> Fitted[Candidate]:
     """Choose a candidate and its penalty from the training rows alone, for each column apart.
 
-    A penalty shrinks the output, so a classifier's is rescaled: folds that chose differently are
-    ranked together, and their outputs calibrate the final model's probability.
+    The outputs are offsets from the training mean. A penalty shrinks them, so a classifier's are
+    rescaled: folds that chose differently are ranked together, and their outputs calibrate the
+    final model's probability.
     """
     candidates = candidates_for(train)
     errors = inner_errors(candidates, train, ratings, inner_folds)

@@ -11,6 +11,7 @@ from kinelex.core.arrays import FloatArray, IntArray
 from kinelex.measures.score import metrics
 from kinelex.measures.score.linear import (
     PAPER,
+    Candidate,
     Design,
     Features,
     candidates_for,
@@ -82,7 +83,7 @@ def validate(
     real, two_groups = rated.ratings, rated.metric == "auc"
     columns = np.column_stack([real, shuffle_by_person(real, rated.person, SHUFFLES, rng)])
 
-    def fit(features: Features, train: IntArray, test: IntArray) -> Fitted:
+    def fit(features: Features, train: IntArray, test: IntArray) -> Fitted[Candidate]:
         inner = rated.rows(train).folds(rng)
         train_x, test_x = rows_of(features, train), rows_of(features, test)
         person = rated.person[train]

@@ -19,7 +19,7 @@ from kinelex.measures.dynamic_net.severity import HIGHEST_RATING, grade_of
 from kinelex.readers.manifest import ManifestRow
 from kinelex.readers.ratings import Ratings, Span, read_ratings
 from kinelex.study.cases import Source
-from kinelex.training.rows import clock_of, read_rows
+from kinelex.training.rows import clock_of, rows_with
 
 UNRATED = -1
 
@@ -75,22 +75,15 @@ class RatedFile:
 
 def rated_files(manifest: Path, column: str) -> list[RatedFile]:
     """The rows with a rating in `column`. A healthy person without one counts as rated 0."""
-    rows, files = read_rows(manifest), []
-    for row in rows:
-        ratings = read_ratings(
-            row.sheet, column, manifest.parent, HIGHEST_RATING, clock_of(Source.of(row))
-        )
+
+    def read(row: ManifestRow) -> Ratings | None:
+        clock = clock_of(Source.of(row))
+        ratings = read_ratings(row.sheet, column, manifest.parent, HIGHEST_RATING, clock)
         if ratings is None and row.is_healthy:
-            ratings = Ratings((Span(0.0, np.inf, 0.0, row.sheet),))
-        if ratings is not None:
-            files.append(RatedFile(row, ratings))
-    if not files:
-        raise KinelexError(
-            f"{manifest} has no ratings in a column {column!r}. Add it, or name one with --target."
-        )
-    if len(files) < len(rows):
-        log.warning(f"{len(rows) - len(files)} files have no {column} rating and are left out.")
-    return files
+            return Ratings((Span(0.0, np.inf, 0.0, row.sheet),))
+        return ratings
+
+    return [RatedFile(*pair) for pair in rows_with(manifest, column, "ratings", read)]
 
 
 def read_examples(kind: NetKind, files: Sequence[RatedFile]) -> list[Example]:
