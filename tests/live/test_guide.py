@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 
+from support.needs import need_micropython
 from support.terminal import in_terminal
 
 ROOT = Path(__file__).parents[2]
@@ -17,6 +18,7 @@ PEAKS = {"waving": r"Peak: 1\.5 Hz", "shaking": r"Peak: 5\.0 Hz"}
 
 @pytest.mark.long
 def test_from_a_blank_board_to_a_band_that_runs_a_classifier_of_live_marks(tmp_path):
+    need_micropython()
     page = (ROOT / "docs/live.md").read_text()
     make, emulate, flash, mark, train, reflash, watch = map(
         shlex.split, re.findall(r"^\$ (.*)", page, re.M)

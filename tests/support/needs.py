@@ -53,10 +53,14 @@ def public(name):
     return DATA / name
 
 
-def usual_backend():
-    """What `flash` should choose for an emulated band on this machine."""
+def need_micropython():
     if not has_micropython():
         pytest.skip(reason(["micropython"]))
+
+
+def usual_backend():
+    """What `flash` should choose for an emulated band on this machine."""
+    need_micropython()
     if platform.machine() != "x86_64":
         return "plain"
     return "native" if sys.platform == "linux" and shutil.which("gcc") else "viper"
@@ -64,12 +68,13 @@ def usual_backend():
 
 def lacking_in(error):
     """What this machine lacks, if that is all that the error says."""
-    if not isinstance(error, KinelexError | FileNotFoundError):
-        return []
-    is_about_a_program = re.search("needs|not installed|No such file", str(error))
-    words = re.findall(r"[\w-]+", str(error)) if is_about_a_program else []
-    lacking = [program for program in _PROGRAMS if program in words and not shutil.which(program)]
-    return lacking + [what for text, what in _REFUSALS.items() if text in str(error)]
+    text = str(error)
+    lacking = [what for refusal, what in _REFUSALS.items() if refusal in text]
+    is_refusal = isinstance(error, KinelexError | FileNotFoundError)
+    if is_refusal and re.search("needs|not installed|No such file", text):
+        words = re.findall(r"[\w-]+", text)
+        lacking += [name for name in _PROGRAMS if name in words and not shutil.which(name)]
+    return lacking
 
 
 def sets_named_in(text):
