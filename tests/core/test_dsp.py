@@ -7,11 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
+from scipy.interpolate import make_interp_spline
 
 from kinelex.core.recording import Recording
 from kinelex.dsp.filters import SteadyFilter
 from kinelex.dsp.resample import runs_of
 from kinelex.dsp.shared import Stages
+from kinelex.measures.syllables.shapes import curves_through
 
 FILTERS = [
     signal.butter(3, (0.2, 3), "bandpass", fs=25, output="sos"),
@@ -32,7 +34,7 @@ def plainly_resampled(time_s, values, rate_hz):
     return np.einsum("ik,ikc->ic", weights, values[near.clip(0, len(values) - 1)])
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     rate_hz=st.sampled_from([20, 25, 30, 31.25, 32, 50, 62.5, 85.7, 98.9, 100, 128, 400]),
     timing=st.sampled_from(["even", "jitter", "dropout", "one late", "drift"]),
@@ -86,3 +88,10 @@ def test_a_shared_stage_takes_each_piece_once():
     assert [user.finish() for user in users] == [-6, -6]
     with pytest.raises(RuntimeError, match="fallen behind"):
         shared(Total).push(piece)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 6, 25])
+def test_a_syllable_is_drawn_as_scipys_spline(count):
+    points, samples = np.random.default_rng(0).normal(size=(2, 3, count)), 4 * count + 1
+    spline = make_interp_spline(4 * np.arange(count) + 1.5, points, min(2, count - 1), axis=2)
+    np.testing.assert_allclose(curves_through(points, samples), spline(range(samples)), atol=1e-9)

@@ -30,15 +30,16 @@ class Extremes:
         return float(self._limit.max())
 
     def push(self, values: FloatArray) -> None:
-        sides = np.ascontiguousarray(values.T)
-        sides = np.concatenate([sides, -sides])
-        highest = sides.max(axis=1)
+        axes = np.ascontiguousarray(values.T)
+        highest = np.concatenate([axes.max(axis=1), -axes.min(axis=1)])
         is_passed = highest > self._limit * (1 + _AT_LIMIT)
         self._at_limit[is_passed] = self._flat_tops[is_passed] = 0
         self._limit[is_passed] = highest[is_passed]
-        at = sides >= self._limit[:, None] * (1 - _AT_LIMIT)
-        self._at_limit += np.count_nonzero(at, axis=1)
-        self._flat_tops += np.count_nonzero(at[:, 1:] & at[:, :-1], axis=1)
+        near = self._limit * (1 - _AT_LIMIT)
+        for side in np.flatnonzero(highest >= near):
+            at = axes[side] >= near[side] if side < 3 else axes[side - 3] <= -near[side]
+            self._at_limit[side] += np.count_nonzero(at)
+            self._flat_tops[side] += np.count_nonzero(at[1:] & at[:-1])
         self._samples += len(values)
 
     def clipping(self, unit_size: float, unit: str) -> list[str]:

@@ -27,9 +27,9 @@ def without_holes(chunks: Iterable[Chunk], findings: Findings) -> Iterator[Chunk
             chunk = replace(chunk, time_s=time_s)
             findings.add("Rows without a time were put between their neighbours: {}.", len(lone))
         for values in (chunk.accel_g, chunk.gyro_dps):
-            if values is not None and not (is_sane := np.abs(values) < _ABSURD).all():
-                is_good &= _all_axes(is_sane)
-        findings.add("Samples with a missing number count as lost: {}.", (~is_good).sum())
+            if values is not None and not _are_sane(values):
+                is_good &= _all_axes(np.abs(values) < _ABSURD)
+        findings.add("Samples with a missing number count as lost: {}.", np.count_nonzero(~is_good))
         yield chunk if is_good.all() else chunk[is_good]
 
 
@@ -43,7 +43,7 @@ def without_filler(
     for chunk in chunks:
         accel = chunk.accel_g
         is_zero = _all_axes(accel == 0)
-        repeats = _all_axes(accel == np.concatenate([last, accel[:-1]]))
+        repeats = np.append(_all_axes(accel[:1] == last), _all_axes(accel[1:] == accel[:-1]))
         last = accel[-1:]
         drop = is_zero & (has_gravity or fills_sleep)
         if not has_gravity and _holds_gravity(accel[~is_zero] if is_zero.any() else accel, rate_hz):
@@ -51,7 +51,9 @@ def without_filler(
             drop |= is_zero & np.logical_or.accumulate(~is_zero)
             if (opening := int((is_zero & ~drop).sum())) >= rate_hz:
                 findings.add("The file opens with {} rows of zeros, which count as still.", opening)
-        findings.add("Rows of zeros are no measurement and count as lost: {}.", drop.sum())
+        findings.add(
+            "Rows of zeros are no measurement and count as lost: {}.", np.count_nonzero(drop)
+        )
 
         spans = true_spans(repeats & ~is_zero)
         lengths = np.diff(spans).ravel() + frozen * (spans[:, 0] == 0)
@@ -67,6 +69,10 @@ def without_filler(
             )
         if not drop.all():
             yield chunk[~drop] if drop.any() else chunk
+
+
+def _are_sane(values: FloatArray) -> bool:
+    return bool(values.min(initial=0) > -_ABSURD and values.max(initial=0) < _ABSURD)
 
 
 def _all_axes(mask: BoolArray) -> BoolArray:

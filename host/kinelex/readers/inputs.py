@@ -52,6 +52,9 @@ class InputFile:
         size = size or PIECE_BYTES
         held = bytearray()
         for piece in self._unpacked(findings, size, quiet=self.is_small):
+            if not held and len(piece) == size:
+                yield bytes(piece)  # spares three copies
+                continue
             held += piece
             while len(held) >= size:
                 yield bytes(held[:size])

@@ -13,6 +13,7 @@ import numpy as np
 from kinelex.core import spans
 from kinelex.core.arrays import FloatArray
 from kinelex.core.errors import KinelexError
+from kinelex.core.memory import keep_freed
 from kinelex.core.recording import Chunk, Recording
 from kinelex.core.sites import SENSOR_AXES, parse_site
 from kinelex.dsp import faults
@@ -227,6 +228,7 @@ def _survey(path: Path, first_pass: _Pass) -> tuple[Survey, list[Chunk]]:
     """The survey, and the chunks themselves if they are few."""
     survey = Survey(first_pass.pace.period_s)
     kept: list[Chunk] = []
+    keep_freed()
     for chunk in first_pass:
         survey.push(chunk)
         limits.check_samples(path, survey.samples)

@@ -4,7 +4,8 @@ A sensor samples evenly; it is the stamps that are rounded, bunched, repeated or
 stamps are smoothed, but never across a dropout, and even stamps are left exactly as written.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 
@@ -39,19 +40,27 @@ class Pace:
 
 def windows(blocks: Iterable[Chunk]) -> Iterator[Chunk]:
     """The samples in windows of one size; the last takes a short remainder with it."""
-    held: list[Chunk] = []
+    held: deque[Chunk] = deque()
     count = 0
     for block in filter(len, blocks):
         held.append(block)
         count += len(block)
-        if count >= 1.5 * WINDOW_SAMPLES:
-            rest = Chunk.join(held)
-            while len(rest) >= 1.5 * WINDOW_SAMPLES:
-                yield rest[:WINDOW_SAMPLES]
-                rest = rest[WINDOW_SAMPLES:]
-            held, count = [rest], len(rest)
+        while count >= 1.5 * WINDOW_SAMPLES:
+            parts, wanted = [], WINDOW_SAMPLES
+            while wanted:
+                first = held.popleft()
+                parts.append(first[:wanted])
+                if len(first) > wanted:
+                    held.appendleft(first[wanted:])
+                wanted -= len(parts[-1])
+            count -= WINDOW_SAMPLES
+            yield _whole(parts)
     if held:
-        yield held[0] if len(held) == 1 else Chunk.join(held)
+        yield _whole(held)
+
+
+def _whole(parts: Sequence[Chunk]) -> Chunk:
+    return parts[0] if len(parts) == 1 else Chunk.join(parts)
 
 
 def without_copies(chunks: Iterable[Chunk], findings: Findings) -> Iterator[Chunk]:

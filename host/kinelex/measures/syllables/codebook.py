@@ -127,13 +127,8 @@ class BlindCodebook(Codebook):
 
     @property
     def centroids_g(self) -> FloatArray:
-        from scipy.interpolate import make_interp_spline
-
         points_g = shapes.expand(self.table.astype(float)) / (shapes.POOL * COUNTS_PER_G)
-        count = points_g.shape[2]
-        middles = shapes.POOL * np.arange(count) + (shapes.POOL - 1) / 2
-        curves = make_interp_spline(middles, points_g, min(2, count - 1), axis=2)
-        windows_g = curves(np.arange(self.spec.window)).transpose(0, 2, 1)
+        windows_g = shapes.curves_through(points_g, self.spec.window).transpose(0, 2, 1)
         return np.vstack([np.zeros(3 * self.spec.window), windows_g.reshape(len(points_g), -1)])
 
     def predict_axes(self, axes_g: FloatArray) -> IntArray:

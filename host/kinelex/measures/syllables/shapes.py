@@ -30,6 +30,22 @@ def points_of_axes(axes_g: FloatArray) -> FloatArray:
     return (pooling @ samples_g.transpose(0, 2, 1)).transpose(2, 0, 1)
 
 
+def curves_through(points: FloatArray, samples: int) -> FloatArray:
+    """A quadratic spline through each axis's points, at each sample of the window.
+
+    It is SciPy's `make_interp_spline`, whose import would cost every report half a second.
+    """
+    count = points.shape[2]
+    knots = np.arange(1.5, count - 2)
+
+    def terms(at: FloatArray) -> FloatArray:
+        powers = np.vander(at, min(3, count))
+        return np.hstack([powers, np.maximum(at[:, None] - knots, 0) ** 2])
+
+    at_samples = terms((np.arange(samples) - (POOL - 1) / 2) / POOL)
+    return points @ np.linalg.solve(terms(np.arange(count, dtype=float)).T, at_samples.T)
+
+
 def energy_of(points: FloatArray) -> FloatArray:
     return np.einsum("nap,nap->n", points, points)
 

@@ -8,7 +8,7 @@ from urllib.parse import parse_qs
 import numpy as np
 from numpy.typing import NDArray
 
-from kinelex.core.arrays import FloatArray
+from kinelex.core.arrays import BoolArray, FloatArray
 from kinelex.core.recording import Chunk
 from kinelex.readers.inputs import InputFile
 from kinelex.readers.options import ReadOptions
@@ -33,6 +33,7 @@ _BLOCK = np.dtype(
         ("checksum", "<u2"),
     ]
 )
+_BYTES = f"V{_BLOCK.itemsize}"  # copied at once, where a block goes field by field
 _PACKED = 0x30
 _CAPACITY = {_PACKED: 120, 0x32: 80, 0x62: 40, 0x92: 26}
 # The rate is measured batch by batch, so the batch is part of the method and has one size.
@@ -52,7 +53,7 @@ def read(file: InputFile, options: ReadOptions) -> Signal:
         is_first = True
         for batch in _good_blocks(file, findings):
             # A block's samples reach up to the next block, so the last one waits for that.
-            held = np.concatenate([held[-2:], batch])
+            held = np.concatenate([held[-2:].view(_BYTES), batch.view(_BYTES)]).view(_BLOCK)
             done = max(0, len(held) - len(batch) - 1)
             if len(held) - 1 > done:
                 yield _decode(held, slice(done, -1), is_first)
@@ -79,16 +80,21 @@ def _good_blocks(file: InputFile, findings: Findings) -> Iterator[Blocks]:
         sums = np.frombuffer(whole, "<u2").reshape(-1, size // 2).sum(axis=1, dtype=np.uint16)
         is_early = is_early or (not good and _are_early(batch))
         is_sound = batch["rate"] == 0 if is_early else sums == 0
-        batch = batch[is_sound & np.isin(batch["layout"], list(_CAPACITY))]
-        batch = batch[np.isfinite(_stamp_s(batch)) & (batch["count"] > 0)]
+        batch = _only(batch, is_sound & np.isin(batch["layout"], list(_CAPACITY)))
+        batch = _only(batch, np.isfinite(_stamp_s(batch)) & (batch["count"] > 0))
         if len(batch):
             layout = layout or int(batch["layout"][0])
-            batch = batch[(batch["layout"] == layout) & (batch["count"] <= _CAPACITY[layout])]
+            fits = (batch["layout"] == layout) & (batch["count"] <= _CAPACITY[layout])
+            batch = _only(batch, fits)
             good += len(batch)
             yield batch
     lost, cut = divmod(max(0, total - _HEADER_BYTES - good * size), size)
     findings.add("Damaged blocks of about a second were skipped: {}.", lost)
     findings.add("The file is cut short or damaged: part of a block is lost.", cut)
+
+
+def _only(blocks: Blocks, keep: BoolArray) -> Blocks:
+    return blocks if keep.all() else blocks[keep]
 
 
 def _are_early(blocks: Blocks) -> bool:
@@ -139,20 +145,21 @@ def _decode(around: Blocks, wanted: slice, is_first: bool) -> Chunk:
     layout = int(blocks["layout"][0])
     place = np.arange(_CAPACITY[layout])
     words = np.ascontiguousarray(blocks["samples"])
-    scales = blocks["scales"].astype(int)[:, None, None]
+    scales = blocks["scales"].astype(int)[:, None]
     gyro_dps = None
     if layout == _PACKED:
         packed = words.view("<i4")  # three values of 10 bits under an exponent of 2
-        axes = [packed << shift >> 22 << (packed >> 30 & 3) for shift in (22, 12, 2)]
-        accel_g = np.stack(axes, axis=2) / 256
+        exponent = packed >> 30 & 3
+        accel_g = np.stack([packed << shift >> 22 << exponent for shift in (22, 12, 2)]) * (1 / 256)
     else:
         values = words[:, : len(place) * (layout >> 4)].reshape(len(blocks), len(place), -1)
+        axes = np.ascontiguousarray(values.transpose(2, 0, 1))
         first = 3 if layout >> 4 > 3 else 0
-        accel_g = values[:, :, first : first + 3] / (256 << (scales >> 13))
+        accel_g = axes[first : first + 3] / (256 << (scales >> 13))
         if first:
             range_code = scales >> 10 & 7
             range_dps = np.where(range_code, 8000 / 2.0**range_code, 2000)
-            gyro_dps = (values[:, :, :3] * range_dps / 32768).reshape(-1, 3)
-    chunk = Chunk((start_s + place * period_s).ravel(), accel_g.reshape(-1, 3), gyro_dps)
+            gyro_dps = (axes[:3] * (range_dps / 32768)).reshape(3, -1).T
+    chunk = Chunk((start_s + place * period_s).ravel(), accel_g.reshape(3, -1).T, gyro_dps)
     is_filled = (place < blocks["count"][:, None]).ravel()
     return chunk if is_filled.all() else chunk[is_filled]

@@ -44,7 +44,8 @@ class Table:
         return numbers(frame[str(column)], self.comma_groups)
 
     def vectors(self, frame: pl.DataFrame, three: Sequence[int]) -> FloatArray:
-        return np.column_stack([self.numbers(frame, column) for column in three])
+        """Lying axis by axis in memory, as all later steps like best."""
+        return np.stack([self.numbers(frame, column) for column in three]).T
 
     def title(self, name: str) -> str:
         """What follows `name` in the first title row that starts with it."""
