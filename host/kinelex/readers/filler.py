@@ -29,7 +29,7 @@ def without_holes(chunks: Iterable[Chunk], findings: Findings) -> Iterator[Chunk
         for values in (chunk.accel_g, chunk.gyro_dps):
             if values is not None and not _are_sane(values):
                 is_good &= _all_axes(np.abs(values) < _ABSURD)
-        findings.add("Samples with a missing number count as lost: {}.", np.count_nonzero(~is_good))
+        findings.add("Samples with a missing number count as lost: {}.", (~is_good).sum())
         yield chunk if is_good.all() else chunk[is_good]
 
 
