@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import click
+import polars as pl
 
 from kinelex.contract.band import BandMeasure, Setup
 from kinelex.contract.cohort import Peers
@@ -13,6 +14,7 @@ from kinelex.contract.methods import Methods
 from kinelex.contract.move import Move
 from kinelex.contract.needs import Needs
 from kinelex.contract.outcome import NotScored, Scored
+from kinelex.contract.piece import REACH_S, Digest
 from kinelex.contract.report import Answer, Findings, Headline, Visits
 from kinelex.contract.run import RunMeasure, RunStart
 from kinelex.contract.series import Series, Value
@@ -73,6 +75,11 @@ class Measure(Generic[R]):
     result: type[R] | None = None
     summarize: Callable[[Wearing], Scored[R] | NotScored] | None = None
     excludes: Callable[[Wearing, Session], FloatArray] | None = None
+    # A long case is read a day at a time, with `reach_s` of these streams around it. One pass
+    # makes all `digests`. `long_tables` give a piece's rows of those in `Scored.long_tables`.
+    reach_s: float = REACH_S
+    digests: Sequence[Digest] = ()
+    long_tables: Mapping[str, Callable[..., pl.DataFrame | None]] = field(default_factory=dict)
     series: Sequence[Series[R]] = ()
     series_for: Callable[[R], Sequence[Series[R]]] | None = None  # where only a result names them
     values: Sequence[Value[R]] = ()  # more columns of people.csv

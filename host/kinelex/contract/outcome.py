@@ -35,6 +35,19 @@ class Told(Enum):
     QUIETLY = "quietly"  # nobody would expect the measure here
 
 
+@dataclass(frozen=True)
+class LongTable:
+    """A table with so many `rows` that it is made only if it is wanted, a piece at a time.
+
+    The measure's function of that name takes a piece and the `arguments`.
+    """
+
+    rows: int
+    about: str
+    columns: Mapping[str, str]
+    arguments: Sequence[str | bool] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class _Outcome:
     tables: Mapping[str, Table] = field(default_factory=dict)
@@ -43,7 +56,7 @@ class _Outcome:
 
 @dataclass(frozen=True)
 class Scored(_Outcome, Generic[R]):
-    """`lines` go onto the terminal. `too_long` names the tables left out for their length.
+    """`lines` go onto the terminal.
 
     `models` are the ids, by kind, of those applied beside the sessions' own. `simulated` is the
     notice that a model behind the result learnt from simulated movement, and otherwise empty.
@@ -51,7 +64,7 @@ class Scored(_Outcome, Generic[R]):
 
     result: R
     lines: Sequence[str] = ()
-    too_long: Sequence[str] = ()
+    long_tables: Mapping[str, LongTable] = field(default_factory=dict)
     models: Mapping[str, str] = field(default_factory=dict)
     simulated: str = ""
 

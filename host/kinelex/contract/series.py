@@ -72,8 +72,7 @@ class Mean(Course):
         }
 
     def columns(self, series: "Series[Any]", sums: Sums) -> Columns:
-        about = f"{series.title}: {series.meaning}; empty if not scored"
-        return _scored_column(series, sums) | {series.name: (self.value(sums, 0).round(3), about)}
+        return mean_columns(series, sums)
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class Share(Mean):
     is_share = True
 
     def columns(self, series: "Series[Any]", sums: Sums) -> Columns:
-        return _share_columns(series, sums)
+        return share_columns(series, sums)
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ class SpanShare(Course):
         return {"part": part, "scored_s": scored}
 
     def columns(self, series: "Series[Any]", sums: Sums) -> Columns:
-        return _share_columns(series, sums)
+        return share_columns(series, sums)
 
 
 @dataclass(frozen=True)
@@ -108,7 +107,8 @@ class Series(Generic[R]):
     A sign is something that treatment should change; the others are context. Values compare only
     where their `basis`, such as a model's id, is the same. `floor` is the level of false alarms.
     A series that `leads` is in the picture on the report's first page. One that `is_sleep` tells
-    the engines which time is waking time.
+    the engines which time is waking time. One whose sums need only the time within reach of them
+    may be summed `by_piece`.
     """
 
     name: str
@@ -121,6 +121,7 @@ class Series(Generic[R]):
     is_sign: bool = True
     leads: bool = False
     is_sleep: bool = False
+    by_piece: bool = False
     basis: Callable[[R], str] | None = None
     floor: Callable[["Summary", ModelStore], float | None] | None = None
 
@@ -140,7 +141,14 @@ def ratio(part: FloatArray, whole: FloatArray, least: float) -> FloatArray:
     return np.divide(part, whole, out=np.full(part.shape, np.nan), where=is_enough)
 
 
-def _share_columns(series: Series[Any], sums: Sums) -> Columns:
+def mean_columns(series: Series[Any], sums: Sums) -> Columns:
+    about = f"{series.title}: {series.meaning}; empty if not scored"
+    return _scored_column(series, sums) | {
+        series.name: (series.course.value(sums, 0).round(3), about)
+    }
+
+
+def share_columns(series: Series[Any], sums: Sums) -> Columns:
     found_s = np.where(sums["scored_s"] > 0, sums["part"].round(2), np.nan)
     about = f"Time with {series.name}, s; empty if none was scored"
     return _scored_column(series, sums) | {f"{series.name}_s": (found_s, about)}

@@ -1,10 +1,10 @@
 """All that came of one case."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from kinelex.contract.outcome import NotScored, Scored
+from kinelex.contract.outcome import LongTable, NotScored, Scored
 from kinelex.contract.series import Sums
 from kinelex.core.arrays import FloatArray, IntArray
 from kinelex.core.tables import Table
@@ -65,6 +65,7 @@ class Summary:
     notices: Sequence[str]
     too_long: Sequence[str]
     earlier_models: Sequence[tuple[str, str]] = ()  # kind and id, where the sessions differ
+    unmade: Mapping[str, LongTable] = field(default_factory=dict)  # too long to hold in memory
 
     @property
     def every_model(self) -> set[tuple[str, str]]:

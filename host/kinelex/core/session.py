@@ -59,6 +59,15 @@ class Session:
         return float(self.spans_s[-1, 1]) if len(self.spans_s) else 0.0
 
     @property
+    def clock_start_s(self) -> float:
+        """In Unix time, or on the wearer's clock if its zone is unknown. 0 if undated."""
+        if self.start is None:
+            return 0.0
+        if self.start.tzinfo is None:
+            return (self.start - datetime(1970, 1, 1)).total_seconds()
+        return self.start.timestamp()
+
+    @property
     def measured_s(self) -> float:
         return float(np.diff(self.spans_s).sum())
 
@@ -113,7 +122,7 @@ class Session:
         if self.start is None:
             return None
         if self.start.tzinfo is None:
-            return time_s + (self.start - datetime(1970, 1, 1)).total_seconds()
+            return time_s + self.clock_start_s
         if self.offsets_s:
             since_s, offset_s = np.array(self.offsets_s).T
             own_s = offset_s[np.maximum(np.searchsorted(since_s, time_s, "right") - 1, 0)]

@@ -29,6 +29,11 @@ def overlap(first_s: FloatArray, second_s: FloatArray) -> FloatArray:
     return without(first_s, without(first_s, second_s))
 
 
+def within(spans_s: FloatArray, start_s: float, end_s: float) -> FloatArray:
+    cut_s = spans_s.clip(start_s, end_s)
+    return cut_s[cut_s[:, 1] > cut_s[:, 0]]
+
+
 def total_s(spans_s: FloatArray) -> float:
     return float(np.diff(spans_s).sum())
 

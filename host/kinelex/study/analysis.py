@@ -4,38 +4,42 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from kinelex.contract.outcome import NotScored, Scored, Told
+from kinelex.contract.outcome import LongTable, NotScored, Scored, Told
 from kinelex.contract.summary import Coverage, Summary, Timeline
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
-from kinelex.core.memory import LONG_S, release_freed
 from kinelex.core.tables import Table
+from kinelex.study import long_tables
 from kinelex.study import timeline as timelines
 
 
-def summarize(wearing: Wearing) -> Summary:
+def summarize(wearing: Wearing, most_rows: int | None = None) -> Summary:
+    """A table with more than `most_rows` is only named, in `too_long`."""
     case, sessions = wearing.case, wearing.sessions
-    is_long = wearing.most_rows is None and any(s.duration_s > LONG_S for s in sessions)
     outcomes: dict[str, Scored[Any] | NotScored] = {}
     tables: dict[str, Table] = {}
     lines: list[str] = []
-    too_long: list[str] = []
-    notices = [notice for session in sessions for notice in session.notices]
+    long: dict[str, LongTable] = {}
+    notices = wearing.notices()
     for measure in (one for one in wearing.measures if one.summarize):
         outcome = wearing.outcome(measure)
         outcomes[measure.name] = replace(outcome, tables={})
         tables |= outcome.tables
         if isinstance(outcome, Scored):
             lines += outcome.lines
-            too_long += outcome.too_long
+            long |= outcome.long_tables
             notices += filter(None, [outcome.simulated])
         elif outcome.told is not Told.QUIETLY:
             (lines if outcome.told is Told.LINE else notices).append(outcome.text(measure.title))
         notices += outcome.notices
-        if is_long:
-            release_freed()
-    too_long += [name for name, table in tables.items() if not wearing.fits(len(table.frame))]
+    lengths = {n: len(one.frame) for n, one in tables.items()} | {
+        n: t.rows for n, t in long.items()
+    }
+    too_long = [name for name, rows in lengths.items() if most_rows and rows > most_rows]
     tables = {name: table for name, table in tables.items() if name not in too_long}
+    long = {name: table for name, table in long.items() if name not in too_long}
+    unmade = long if wearing.is_long and not most_rows else {}
+    tables |= {} if unmade else long_tables.whole(wearing, long)
     timeline = timelines.timeline_of(wearing)
     models = {kind: id_ for session in sessions for kind, id_ in session.models.items()}
     earlier = sorted({pair for one in sessions for pair in one.models.items()} - models.items())
@@ -44,7 +48,7 @@ def summarize(wearing: Wearing) -> Summary:
         "are pooled. Give each a visit of its own with `kinelex study correct`, to part them."
         for kind, model_id in earlier
     ]
-    summary = Summary(
+    return Summary(
         subject=case.subject,
         visit=case.visit,
         site=case.site,
@@ -61,11 +65,8 @@ def summarize(wearing: Wearing) -> Summary:
         notices=list(dict.fromkeys(notices)),
         too_long=too_long,
         earlier_models=earlier,
+        unmade=unmade,
     )
-    if is_long:
-        wearing.forget()
-        release_freed()
-    return summary
 
 
 def _coverage(wearing: Wearing, timeline: Timeline | None) -> Coverage:

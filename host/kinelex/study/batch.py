@@ -16,13 +16,16 @@ from kinelex.core.models import Models
 from kinelex.core.progress import log, progress
 from kinelex.core.recording import Recording
 from kinelex.core.session import Session
+from kinelex.core.stream import Stored
 from kinelex.device.missing import losses
 from kinelex.device.store import is_session, model_ids
 from kinelex.readers.recordings import files_of
+from kinelex.study import days
 from kinelex.study.cache import Cache, key_of
 from kinelex.study.cases import Case, Source
 from kinelex.study.overlaps import counted_once
 from kinelex.study.packing import pack, unpack
+from kinelex.study.shelf import Shelf, held
 from kinelex.study.workers import Workers
 
 _SMALL_BYTES = 2 << 20
@@ -43,13 +46,15 @@ class Job:
 class Done:
     """`value` is None if nothing came of the case. `errors` has one line for each failure.
 
-    `key` names all that went into the value; it is None for one that is not cached.
+    `key` names all that went into the value; it is None for one that is not cached. `load`
+    opens the case again, in this process.
     """
 
     case: Case
     value: Any | None
     errors: Sequence[str] = ()
     key: str | None = None
+    load: Callable[[], Wearing] | None = None
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,8 @@ def run_batch(
     With `on_band`, recordings go through an emulated band. That is a test, so it always runs.
     """
     cache = Cache(None) if on_band else Cache.open()
-    compute = partial(_compute, job, _Loader(models, measures, cache, on_band))
+    loader = _Loader(models, measures, cache, on_band)
+    compute = partial(_compute, job, loader)
     tasks = _plan(job, cases, models, measures, cache)
     fresh = {task.number: task for task in tasks if not cache.has(task.key)}
     if len(cases) > 1 and len(fresh) < len(cases) and not job.is_quiet:
@@ -109,16 +115,17 @@ def run_batch(
             finished[number] = packed, errors
 
         for task in tasks:
+            load = partial(loader.wearing, task.own)
             while task.number in fresh and task.number not in finished:
                 keep(*next(arrivals))
             if task.number not in fresh and (value := cache.get(task.key)) is not None:
-                yield Done(task.own.case, value, key=task.key)
+                yield Done(task.own.case, value, key=task.key, load=load)
             else:
                 if task.number not in finished:  # its entry was damaged
                     keep(*compute(task))
                 packed, errors = finished.pop(task.number)
                 key = None if errors or on_band else task.key
-                yield Done(task.own.case, packed and unpack(packed), errors, key)
+                yield Done(task.own.case, packed and unpack(packed), errors, key, load)
             advance(1)
         next(arrivals, None)  # an exhausted pool stays up for the next batch
 
@@ -192,27 +199,34 @@ class _Loader:
 
     def __call__(self, keyed: _Keyed) -> tuple[Wearing, list[str]]:
         """A case goes on without a file that cannot be read."""
-        sources, sessions, errors = [], [], []
+        sources, sessions, errors, shelf = [], [], [], Shelf(self.cache)
         for source, key in zip(keyed.case.sources, keyed.keys, strict=True):
             try:
-                sessions.append(self._session(source, key))
+                sessions.append(self._session(source, key, shelf))
                 sources.append(source)
             except Exception as error:
                 errors.append(_one_line(error, str(source.path)))
         sources, sessions = _without_copies(sources, sessions)
         case = replace(keyed.case, sources=tuple(sources))
-        return Wearing(case, sessions, self.models, self.measures), errors
+        if sum(one.measured_s for one in sessions) <= days.LONG_S or self.on_band:
+            loaded = [one.loaded() for one in sessions]
+            return Wearing(case, loaded, self.models, self.measures), errors
+        by_day = days.CachedDays(self.cache)
+        return Wearing(case, sessions, self.models, self.measures, days=by_day), errors
 
-    def _session(self, source: Source, key: str | None) -> Session:
+    def wearing(self, keyed: _Keyed) -> Wearing:
+        return self(keyed)[0]
+
+    def _session(self, source: Source, key: str | None, shelf: Shelf) -> Session:
         if self.on_band and (recording := source.recording()) is not None:
             return self.on_band(recording, self.models)
-        if key is None or is_session(source.path):  # a log is smaller than its cache entry
-            return source.session(self.models, self.measures)
-        if isinstance(session := self.cache.get(key), Session):
-            return session
-        session = source.session(self.models, self.measures)
-        self.cache.put(key, pack(session))
-        return session
+        measure = partial(source.opened, self.models, self.measures)
+        if key is None:
+            return measure()
+        if not is_session(source.path):
+            return shelf.open(key, measure)
+        session = measure()  # a log is smaller than its cache entry
+        return session if isinstance(session.streams, Stored) else held(key, session)
 
 
 def _without_copies(
@@ -235,18 +249,17 @@ def _without_copies(
 
 def _compute(job: Job, load: _Loader, task: _Task) -> tuple[int, bytes | None, list[str]]:
     """Runs in a worker."""
-    wearing, errors = load(task.own)
-    if not wearing.sessions:
-        return task.number, None, errors
 
     def siblings() -> list[Wearing]:
-        loaded = [load(one)[0] for one in task.siblings]
-        return [one for one in loaded if one.sessions]
+        return [one for one in map(load.wearing, task.siblings) if one.sessions]
 
+    errors: list[str] = []
     try:
-        return task.number, pack(job.run(replace(wearing, siblings=siblings))), errors
+        wearing, errors = load(task.own)
+        packed = pack(job.run(replace(wearing, siblings=siblings))) if wearing.sessions else None
+        return task.number, packed, errors
     except Exception as error:
-        return task.number, None, [*errors, _one_line(error, wearing.case.label)]
+        return task.number, None, [*errors, _one_line(error, task.own.case.label)]
 
 
 def _one_line(error: Exception, name: str) -> str:

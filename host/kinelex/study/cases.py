@@ -64,6 +64,10 @@ class Source:
 
     def session(self, models: Models, measures: Measures) -> Session:
         """What the band logged, or what the host measures."""
+        return self.opened(models, measures).loaded()
+
+    def opened(self, models: Models, measures: Measures) -> Session:
+        """The same, but a log's streams may stay in the log until they are asked for."""
         if store.is_session(self.path):
             session = load_logged(self.path, self.options, self.correction())
             known = models if isinstance(models, ModelStore) else ModelStore(models)
@@ -91,7 +95,7 @@ class HeldSource(Source):
     def recording(self) -> Recording:
         return self.held
 
-    def session(self, models: Models, measures: Measures) -> Session:
+    def opened(self, models: Models, measures: Measures) -> Session:
         return run_measures(self.held, models, measures)
 
 

@@ -103,8 +103,7 @@ def without_spoilt(session: Session, models: ModelStore, measures: Measures) -> 
     names = {name for one in lost for name in one.streams}
     kinds = {kind.name for one in lost for kind in one.models}
     return replace(
-        session,
-        streams={name: rows for name, rows in session.streams.items() if name not in names},
+        session.keeping([name for name in session.streams if name not in names]),
         models={kind: model_id for kind, model_id in session.models.items() if kind not in kinds},
     )
 

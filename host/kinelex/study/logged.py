@@ -16,7 +16,9 @@ _FOR_FILES = ("rate_hz", "units", "columns", "sensor", "date_order", "idle_sleep
 
 
 def load_logged(path: Path, options: ReadOptions, correction: Correction | None = None) -> Session:
-    session = store.load_session(path)
+    """Its streams stay in the log, unless they hold raw samples."""
+    session = store.open_session(path)
+    session = session.loaded() if session.sensor.has_samples else session
     session = correction.applied_to(session) if correction else session
     refuse_unusable(path, session.site, options)
     start, zone = session.start, parse_zone(options.timezone or session.timezone or "UTC")

@@ -72,7 +72,8 @@ class Standing:
 
 def worn_of(wearing: Wearing) -> Worn:
     """By the rules of the analysis, without the cost of any series."""
-    wearing = replace(wearing, measures=[replace(one, series=()) for one in wearing.measures])
+    bare = [replace(one, series=(), digests=()) for one in wearing.measures]
+    wearing = replace(wearing, measures=bare)
     worn_s = sum(spans.total_s(wearing.worn_spans_s(one)) for one in wearing.sessions)
     if (timeline := timelines.timeline_of(wearing)) is None:
         return Worn(worn_s, [])

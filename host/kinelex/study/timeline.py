@@ -5,10 +5,11 @@ import polars as pl
 
 from kinelex.contract.measure import Measures, series_of, with_their_series
 from kinelex.contract.outcome import Scored
+from kinelex.contract.piece import bin_edges_s
 from kinelex.contract.series import Columns, Sums
 from kinelex.contract.summary import Timeline
 from kinelex.contract.track import total
-from kinelex.contract.wearing import Wearing
+from kinelex.contract.wearing import Wearing, course_sums
 from kinelex.core import spans
 from kinelex.core.arrays import BoolArray, FloatArray, IntArray
 from kinelex.core.days import (
@@ -31,7 +32,7 @@ def timeline_of(wearing: Wearing) -> Timeline | None:
     dated = [one for one in wearing.sessions if one.start is not None and one.measured_s]
     if not dated:
         return None
-    grids_s = [_edges_s(session) for session in dated]
+    grids_s = [bin_edges_s(session) for session in dated]
     pairs = list(zip(dated, grids_s, strict=True))
     measured_s = np.concatenate([spans.covered_s(one.spans_s, edges_s) for one, edges_s in pairs])
     starts_s, offsets_s = np.hstack([_clock_s(*pair) for pair in pairs])[:, measured_s > 0]
@@ -43,7 +44,10 @@ def timeline_of(wearing: Wearing) -> Timeline | None:
     sums: dict[str, Sums] = {}
     asleep_s = np.full(len(local_s), np.nan)
     for measure, series in series_of(_measures(wearing)):
-        parts = [series.course.sums(wearing, *pair) for pair in pairs]
+        if series.by_piece:
+            parts = [own[series.name] for s in dated for own in wearing.pieces_of(s, course_sums)]
+        else:
+            parts = [series.course.sums(wearing, *pair) for pair in pairs]
         sums[series.name] = {key: joined([part[key] for part in parts]) for key in parts[0]}
         if not isinstance(wearing.outcome(measure), Scored):
             sums[series.name] = {key: np.zeros_like(one) for key, one in sums[series.name].items()}
@@ -131,12 +135,6 @@ def tables(timeline: Timeline, wearing: Wearing) -> dict[str, Table]:
 def _measures(wearing: Wearing) -> Measures:
     results = (wearing.result(m.result) for m in wearing.measures if m.series_for and m.result)
     return with_their_series(wearing.measures, results)
-
-
-def _edges_s(session: Session) -> FloatArray:
-    """Clocks change by whole bins, so one grid serves the whole session."""
-    first_s = -(_local_s(session, np.zeros(1))[0] % BIN_S)
-    return first_s + BIN_S * np.arange((session.duration_s - first_s) // BIN_S + 2)
 
 
 def _clock_s(session: Session, edges_s: FloatArray) -> FloatArray:

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from kinelex.contract.cohort import Member
 from kinelex.contract.summary import Summary
-from kinelex.contract.wearing import Wearing
 from kinelex.core.errors import KinelexError
 from kinelex.core.model_store import ModelStore
 from kinelex.core.out_folder import Run, one_run
@@ -70,7 +69,8 @@ class Analysis:
     """Iterate for each case's outcome, in order. After that, `cohorts` compares the cases.
 
     With `board`, each recording goes through an emulated band of that kind. `all_rows` keeps
-    the long tables of every case; otherwise only a lone case with `out` has them.
+    the long tables of every case; otherwise only a lone case with `out` has them, and not even
+    that with `few_rows`.
     """
 
     inputs: Sequence[Path]
@@ -81,6 +81,7 @@ class Analysis:
     tasks: Collection[str] = ()
     ratings: Path | None = None
     all_rows: bool = False
+    few_rows: bool = False
     doses: Path | None = None
     diary: Path | None = None
     compare_at: date | None = None
@@ -102,9 +103,9 @@ class Analysis:
             cases, doses = with_diary(cases, self.diary, self.options.date_order)
         groups = [ratings.text(case, "group") for case in cases]
         output = self._output(run, cases, doses, ratings)
-        is_lone = len(cases) == 1
-        most_rows = None if self.all_rows or (is_lone and self.out) else LONG_TABLE_ROWS
-        job = Job(partial(_summarize, most_rows), ["summary", most_rows])
+        is_lone = len(cases) == 1 and self.out and not self.few_rows
+        most_rows = None if self.all_rows or is_lone else LONG_TABLE_ROWS
+        job = Job(partial(summarize, most_rows=most_rows), ["summary", most_rows])
         batch = run_batch(job, cases, self.models, MEASURES, self.workers, self._on_band())
         self._members, too_long, visits = [], set(), Visits()
         for done, group in zip(batch, groups, strict=True):
@@ -120,10 +121,10 @@ class Analysis:
                 given = given_columns(ratings.rows(done.case))
                 self._members.append(replace(member, medication=done.case.medication, given=given))
             if output:
-                output.add(summary, done.errors, key)
+                output.add(summary, done.errors, key, done.load)
             yield Analyzed(done.case, summary, done.errors)
         if output:
-            if too_long:
+            if too_long and not self.few_rows:
                 log.warning(
                     f"Tables of more than {LONG_TABLE_ROWS:,} rows a person were not written: "
                     f"{some(sorted(too_long))}. Add --all-rows to get them."
@@ -164,7 +165,3 @@ class Analysis:
         listed = read_diary(self.doses, self.options.date_order) if self.doses else []
         changes = treatment_changes(cases, ratings, self.options.date_order, self.compare_at)
         return Output(run, cases, self.models, joined(listed, in_diary), changes)
-
-
-def _summarize(most_rows: int | None, wearing: Wearing) -> Summary:
-    return summarize(replace(wearing, most_rows=most_rows))

@@ -1,7 +1,7 @@
 """The folder that `analyze` fills: a report and tables for each person, and for the study."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -9,15 +9,17 @@ from pathlib import Path
 from kinelex.contract.cohort import Member
 from kinelex.contract.measure import Measures, with_their_series
 from kinelex.contract.summary import Summary
+from kinelex.contract.wearing import Wearing
 from kinelex.core.model_store import ModelStore
 from kinelex.core.out_folder import Run, files_below
 from kinelex.core.progress import log
 from kinelex.core.tables import Table, write_tables
 from kinelex.measures import MEASURES
 from kinelex.page.blocks import Link
+from kinelex.page.words import some
 from kinelex.readers.diary import Dose
 from kinelex.report.person import report_tables, write_report
-from kinelex.study import labels, tidy
+from kinelex.study import labels, long_tables, tidy
 from kinelex.study.cache import Cache, key_of
 from kinelex.study.cases import Case
 from kinelex.study.cohort import cohorts_of
@@ -28,6 +30,7 @@ from kinelex.workflows.file_names import safe_names
 from kinelex.workflows.tidy import write_tidy
 
 REPORT = "report.html"
+Load = Callable[[], Wearing]
 _BACK = Link("The whole study", f"../../{REPORT}")
 
 
@@ -39,6 +42,7 @@ class _Person:
     cases: list[Case] = field(default_factory=list)
     keys: list[str | None] = field(default_factory=list)
     summaries: dict[int, Summary] = field(default_factory=dict)
+    loads: list[Load | None] = field(default_factory=list)
     rows: list[tidy.Rows] = field(default_factory=list)  # of each summary, once all have come
 
 
@@ -65,8 +69,14 @@ class Output:
         self._errors: list[str] = []
         self.cohort_tables: set[str] = set()
 
-    def add(self, summary: Summary | None, errors: Sequence[str], key: str | None = None) -> None:
-        """`key` names what the summary was made from."""
+    def add(
+        self,
+        summary: Summary | None,
+        errors: Sequence[str],
+        key: str | None = None,
+        load: Load | None = None,
+    ) -> None:
+        """`key` names what the summary was made from, and `load` opens that again."""
         person = self._people[self._next]
         self._next += 1
         self._errors += errors
@@ -76,6 +86,7 @@ class Output:
             self._owners.append((person, len(person.summaries) - 1))
             self._links.append(f"people/{person.folder.name}/{REPORT}")
         person.keys.append(key)
+        person.loads.append(load)
         if len(person.keys) == len(person.cases) and person.summaries:
             for notice in self._update_person(person):
                 log.warning(f"{person.cases[0].subject}: {notice}")
@@ -149,7 +160,8 @@ class Output:
         one.rows = [tidy.Rows.of(summary, person.doses, measures) for summary in summaries]
         own = summaries[0].tables if len(one.cases) == 1 else {}
         tables = {**own, **report_tables(person, self._models, measures)}
-        _write_labelled(tables, summaries, one.folder / "tables")
+        unmade = _unmade(summaries[0], one.loads[0]) if len(one.cases) == 1 else ()
+        _write_labelled(tables, summaries, one.folder / "tables", unmade)
         if len(one.cases) > 1:
             names = safe_names(
                 [
@@ -158,17 +170,36 @@ class Output:
                 ]
             )
             for place, summary in one.summaries.items():
-                _write_labelled(summary.tables, [summary], one.folder / "tables" / names[place])
+                folder, unmade = (
+                    one.folder / "tables" / names[place],
+                    _unmade(summary, one.loads[place]),
+                )
+                _write_labelled(summary.tables, [summary], folder, unmade)
         write_report(
             person, self._models, measures, one.folder / REPORT, _BACK if self._is_study else None
         )
         return list(person.notices)
 
 
+def _unmade(summary: Summary, load: Load | None) -> Iterator[Mapping[str, Table]]:
+    if summary.unmade and load:
+        log.info(
+            f"Writing {sum(table.rows for table in summary.unmade.values()):,} rows of "
+            f"{some(sorted(summary.unmade))}. --few-rows leaves them out, and is much quicker."
+        )
+        yield from long_tables.in_pieces(load(), summary.unmade)
+
+
 def _write_labelled(
-    tables: Mapping[str, Table], summaries: Sequence[Summary], folder: Path
+    tables: Mapping[str, Table],
+    summaries: Sequence[Summary],
+    folder: Path,
+    pieces: Iterable[Mapping[str, Table]],
 ) -> None:
-    write_tables({name: labels.of_person(one, summaries) for name, one in tables.items()}, folder)
+    def labelled(given: Mapping[str, Table]) -> dict[str, Table]:
+        return {name: labels.of_person(one, summaries) for name, one in given.items()}
+
+    write_tables(labelled(tables), folder, map(labelled, pieces))
 
 
 def _listing(folder: Path, names: Iterable[str]) -> dict[str, list[int]]:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 @board_option
 @click.option("--out", type=PATH, metavar="DIR", help="Folder for the report and the tables.")
 @click.option("--all-rows", is_flag=True, help="Write every person's long tables too.")
+@click.option("--few-rows", is_flag=True, help="Write no long table, even for one person.")
 @click.option("--diary", type=PATH, metavar="TABLE", help="An ON/OFF diary, for hours OFF.")
 @click.option("--doses", type=PATH, metavar="TABLE", help="A dose diary, one row a dose.")
 @click.option(
@@ -60,8 +61,11 @@ def analyze(
 
     if board and not on_band:
         raise click.UsageError("--board goes with --on-band.")
-    if settings["all_rows"] and not settings["out"]:
-        raise click.UsageError("--all-rows goes with --out.")
+    rows = [f"--{one}-rows" for one in ("all", "few") if settings[f"{one}_rows"]]
+    if rows and not settings["out"]:
+        raise click.UsageError(f"{rows[0]} goes with --out.")
+    if len(rows) > 1:
+        raise click.UsageError("--all-rows and --few-rows are opposites. Give one.")
     settings |= {"board": (board or "emulated") if on_band else None}
     settings |= {"workers": Workers(jobs, scheduler)}
     status = 0

@@ -15,5 +15,6 @@ CALIBRATION = Measure(
     ),
     result=summary.Calibration,
     summarize=summary.summarize,
+    digests=(summary.still_poses_of,),
     describe=section.describe,
 )

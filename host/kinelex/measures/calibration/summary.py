@@ -7,13 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinelex.contract.outcome import NotScored, Reason, Scored, Told
+from kinelex.contract.piece import Piece
+from kinelex.contract.track import total
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import FloatArray
 from kinelex.core.session import Session
 from kinelex.measures.calibration.sphere import Correction, error_g, fit_correction
 from kinelex.measures.posture import logged
 from kinelex.measures.posture.epochs import MOVES_G, STREAM
-from kinelex.measures.posture.stretches import Stretch, stretches_of
+from kinelex.measures.posture.epochs import poses_g as poses_in
+from kinelex.measures.posture.stretches import chains_of, has_posture
 from kinelex.page import words
 
 # A night in one pose must weigh no more than a moment in another.
@@ -71,41 +74,50 @@ def summarize(wearing: Wearing) -> Scored[Calibration] | NotScored:
     return Scored(Calibration(float(before_g), float(after_g), fits), notices=notices)
 
 
-def true_poses_g(wearing: Wearing, stretch: Stretch) -> FloatArray:
-    """The stretch's poses, corrected where their sensor could be calibrated."""
-    corrections = {id(s): one.correction for one in _sensors(wearing) for s in one.sessions}
-    poses_g = stretch.pose_g.copy()
-    for session, _, rows in stretch.parts():
-        if correction := corrections[id(session)]:
-            poses_g[rows] = correction(poses_g[rows])
-    return poses_g
+def correction_of(wearing: Wearing, session: Session) -> Correction | None:
+    """None if its sensor could not be calibrated."""
+    sensors = (one for one in _sensors(wearing) if any(own is session for own in one.sessions))
+    return next((one.correction for one in sensors), None)
+
+
+def still_poses_of(piece: Piece) -> FloatArray | None:
+    """For each cell of a grid: its number, its count of still poses, and their sum on each axis."""
+    if not has_posture(piece.session):
+        return None
+    rows = piece.session.streams[STREAM.name]
+    own = piece.own(rows.time_s)
+    still_g = poses_in(rows)[own][rows["peak_g"][own] < MOVES_G]
+    still_g = still_g[~np.isnan(still_g[:, 0])]
+    cells = np.floor(still_g / _SAME_POSE_G + 0.05) @ [1e4, 1e2, 1]
+    return _by_cell(np.column_stack([cells, np.ones(len(cells)), still_g]))
 
 
 def _sensors(wearing: Wearing) -> list[_Sensor]:
     """A band is known by its id. Files are taken for one sensor's if they follow one another."""
 
     def find() -> list[_Sensor]:
-        parts: dict[object, list[tuple[Session, FloatArray]]] = defaultdict(list)
-        for number, stretch in enumerate(stretches_of(wearing)):
-            is_still = (stretch.peak_g < MOVES_G) & ~np.isnan(stretch.pose_g[:, 0])
-            for session, _, rows in stretch.parts():
+        cells = defaultdict(list)
+        for session, own in wearing.pieces(still_poses_of):
+            cells[id(session)].append(own)
+        sessions: dict[object, list[Session]] = defaultdict(list)
+        for number, chain in enumerate(chains_of([s for s in wearing.sessions if id(s) in cells])):
+            for session in chain:
                 band = session.band
                 sensor = (band.get("id"), str(band.get("body_frame"))) if band else number
-                parts[sensor].append((session, stretch.pose_g[rows][is_still[rows]]))
+                sessions[sensor].append(session)
         sensors = []
-        for some in parts.values():
-            poses_g = _distinct(np.concatenate([poses_g for _, poses_g in some]))
-            sensors.append(_Sensor([one for one, _ in some], poses_g, fit_correction(poses_g)))
+        for some in sessions.values():
+            sums = _by_cell(np.vstack([own for session in some for own in cells[id(session)]]))
+            poses_g = sums[:, 2:] / sums[:, 1:2]
+            sensors.append(_Sensor(some, poses_g, fit_correction(poses_g)))
         return sensors
 
     return wearing.once("sensors", find)
 
 
-def _distinct(poses_g: FloatArray) -> FloatArray:
-    """The mean of the poses in each cell of a grid."""
-    cells = np.floor(poses_g / _SAME_POSE_G + 0.05) @ [1e4, 1e2, 1]
-    _, cell, counts = np.unique(cells, return_inverse=True, return_counts=True)
-    return np.column_stack([np.bincount(cell, axis) / counts for axis in poses_g.T])
+def _by_cell(rows: FloatArray) -> FloatArray:
+    cells, cell = np.unique(rows[:, 0], return_inverse=True)
+    return np.column_stack([cells, total(rows[:, 1:], cell, len(cells))])
 
 
 def _fit(sensor: _Sensor, correction: Correction) -> Fit:

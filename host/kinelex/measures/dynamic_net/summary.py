@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from kinelex.contract.outcome import NotScored, Reason
+from kinelex.contract.outcome import LongTable, NotScored, Reason
 from kinelex.contract.wearing import Wearing
+from kinelex.core.arrays import FloatArray
+from kinelex.core.histogram import Histogram
 from kinelex.core.models import Model
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
 from kinelex.core.sites import is_among
 from kinelex.core.tables import Table
+from kinelex.measures.dynamic_net.digest import DIGITS, Seconds
 from kinelex.measures.dynamic_net.severity import GRADES
 
 _SESSION = {"session": "File, or band and boot"}
-_PRESENT = pl.col("grade") > 0
-_SECONDS_WITHOUT = pl.col("index") - pl.int_range(pl.len())
-_SCORED_S = pl.col("scored_s")
+_TIMES_S = [f"grade_{grade}_s" for grade in (0, *GRADES)]
 
 
 @dataclass(frozen=True)
@@ -48,47 +49,24 @@ def too_short() -> NotScored:
 
 def graded_summary(
     sign: str,
-    worn: Sequence[tuple[Session, Stream]],
+    pieces: Sequence[tuple[Session, Seconds]],
     simulated: bool,
     extra: Mapping[str, str] | None = None,
-) -> tuple[Graded, dict[str, Any], dict[str, Table]]:
-    """The result, the medians of `extra`, and the tables SIGN_seconds, SIGN_hours and SIGN_bouts.
+) -> tuple[Graded, dict[str, Any], dict[str, Table], LongTable]:
+    """The result, the medians of `extra`, the tables SIGN_hours and SIGN_bouts, and SIGN_seconds.
 
     `extra` describes further columns of the stream that describe the sign where it is present.
     Each gets its median for every hour and bout and overall.
     """
     extra = extra or {}
-    seconds = pl.concat(_seconds(i, s, rows, list(extra)) for i, (s, rows) in enumerate(worn))
-    # A week has 600,000 seconds, so all that follows works on their sums or on the few with a sign.
-    totals = seconds.group_by("order", "hour", "grade", maintain_order=True).agg(
-        pl.col("session").first(), _SCORED_S.sum()
-    )
-    present = seconds.with_row_index().filter(_PRESENT)
-    medians = [pl.col(name).median() for name in extra]
     about_medians = {name: f"{meaning}; median" for name, meaning in extra.items()}
-
-    hours = totals.group_by("order", "session", "hour", maintain_order=True).agg(_shares())
-    of_hours = present.group_by("order", "hour").agg(medians)
-    hours = hours.join(of_hours, ["order", "hour"], "left", maintain_order="left")
-    hours = hours.with_columns(
-        pl.col("session").cast(pl.String),
-        hour=pl.Series(
-            [_hour_name(worn[i][0], h) for i, h in hours["order", "hour"].rows()], dtype=pl.String
-        ),
-    ).drop("order")
-    bouts = (
-        present.with_columns(bout=pl.struct("order", "run", _SECONDS_WITHOUT).rle_id())
-        .group_by("bout", maintain_order=True)
-        .agg(
-            pl.col("session").first().cast(pl.String),
-            pl.col("time_s").first().alias("start_s"),
-            _SCORED_S.sum().round(2).alias("duration_s"),
-            pl.col("grade").max().alias("worst_grade"),
-            *medians,
-        )
-        .drop("bout")
-    )
-    overall = totals.select(_shares()).row(0, named=True)
+    times = _hours(pieces, list(extra))
+    hours = times.select("session", "hour", *_shares(), *extra)
+    bouts = _stacked(
+        [(session, one.bouts) for session, one in pieces],
+        ["start_s", "duration_s", "worst_grade", *extra],
+    ).cast({"worst_grade": pl.UInt8})
+    overall = times.select(_TIMES_S).sum().select(_shares()).row(0, named=True)
     lengths_s = bouts["duration_s"].to_numpy()
     longest_s, median_s = (float(f(lengths_s)) if len(bouts) else None for f in (np.max, np.median))
     result = Graded(
@@ -121,16 +99,15 @@ def graded_summary(
         "worst_grade": "1 mild, 2 moderate, 3 severe",
         **about_medians,
     }
+    every = zip(*(one.descriptors for _, one in pieces), strict=True)
     return (
         result,
-        {name: present[name].median() for name in extra},
+        {name: _median(Histogram.join(own)) for name, own in zip(extra, every, strict=True)},
         {
-            f"{sign}_seconds": Table(
-                seconds[list(second_columns)], "One scored second", second_columns
-            ),
             f"{sign}_hours": Table(hours, "One hour with scored time", hour_columns),
             f"{sign}_bouts": Table(bouts, f"One unbroken stretch of {sign}", bout_columns),
         },
+        LongTable(sum(one.count for _, one in pieces), "One scored second", second_columns),
     )
 
 
@@ -179,30 +156,40 @@ def model_notices(wearing: Wearing, sign: str) -> list[str]:
     ]
 
 
-def _seconds(order: int, session: Session, rows: Stream, extra: list[str]) -> pl.DataFrame:
-    local_s = session.local_time_s(rows.time_s)
-    # The last second of a run counts only for the part of it that was measured.
-    span = np.searchsorted(session.spans_s[:, 0], rows.time_s + 0.25) - 1
-    frame = pl.DataFrame(
-        {
-            "time_s": rows.time_s.round(2),
-            "run": rows.run,
-            "hour": np.floor((rows.time_s if local_s is None else local_s) / 3600).astype(np.int32),
-            "scored_s": np.clip(session.spans_s[span, 1] - rows.time_s, 0, 1),
-            "grade": rows["grade"].astype(np.uint8),
-            **{name: rows[name].astype(float).round(4) for name in extra},
-        },
-        nan_to_null=True,
+def _stacked(parts: Sequence[tuple[Session, FloatArray]], names: Sequence[str]) -> pl.DataFrame:
+    part = np.repeat(np.arange(len(parts)), [len(rows) for _, rows in parts])
+    columns = dict(zip(names, np.vstack([rows for _, rows in parts]).T, strict=True))
+    session = pl.Series([one.name for one, _ in parts]).gather(part)
+    return pl.DataFrame({"session": session, **columns}, nan_to_null=True)
+
+
+def _hours(pieces: Sequence[tuple[Session, Seconds]], extra: Sequence[str]) -> pl.DataFrame:
+    """An hour that a cut has parted takes the medians of its longer part."""
+    frame = _stacked([(session, one.hours) for session, one in pieces], ["hour", *_TIMES_S, *extra])
+    numbers: dict[int, int] = {}
+    owners = [(s, int(hour)) for s, one in pieces for hour in one.hours[:, 0]]
+    frame = frame.with_columns(
+        hour=pl.Series([_hour_name(*one) for one in owners], dtype=pl.String),
+        number=pl.Series([numbers.setdefault(id(s), len(numbers)) for s, _ in owners]),
+        scored_s=pl.sum_horizontal(_TIMES_S),
     )
-    return frame.with_columns(order=pl.lit(order), session=pl.lit(session.name, pl.Categorical))
+    medians = (pl.col(name).get(pl.col("scored_s").arg_max()) for name in extra)
+    groups = frame.group_by("number", "session", "hour", maintain_order=True)
+    return groups.agg(pl.col(_TIMES_S).sum(), *medians)
 
 
 def _shares() -> list[pl.Expr]:
-    def share(chosen: pl.Expr) -> pl.Expr:
-        return (_SCORED_S.filter(chosen).sum() / _SCORED_S.sum()).round(6).fill_nan(None)
+    scored_s = pl.sum_horizontal(_TIMES_S)
 
-    by_grade = [share(pl.col("grade") == g).alias(f"{name}_share") for g, name in GRADES.items()]
-    return [_SCORED_S.sum().round(2), share(_PRESENT).alias("share"), *by_grade]
+    def share(names: Sequence[str]) -> pl.Expr:
+        return (pl.sum_horizontal(names) / scored_s).round(6).fill_nan(None)
+
+    by_grade = [share([_TIMES_S[g]]).alias(f"{name}_share") for g, name in GRADES.items()]
+    return [scored_s.round(2).alias("scored_s"), share(_TIMES_S[1:]).alias("share"), *by_grade]
+
+
+def _median(values: Histogram) -> float | None:
+    return float(values.middle().astype(float).round(DIGITS).mean()) if values.total else None
 
 
 def _hour_name(session: Session, hour: int) -> str:

@@ -28,6 +28,8 @@ DYSKINESIA = Measure(
     band=band.plan,
     result=summary.Dyskinesia,
     summarize=summary.summarize,
+    digests=(summary.digest_of,),
+    long_tables={"dyskinesia_seconds": summary.second_rows},
     series=(
         Series(
             "dyskinesia",
@@ -41,6 +43,7 @@ DYSKINESIA = Measure(
                 lambda r: r.share,
             ),
             colour="#0072b2",
+            by_piece=True,
             floor=partial(section.floor, "dyskinesia"),
         ),
     ),

@@ -7,9 +7,11 @@ import numpy as np
 import polars as pl
 
 from kinelex.contract.outcome import NotScored, Reason, Scored, Told
+from kinelex.contract.piece import Piece
 from kinelex.contract.wearing import Wearing
 from kinelex.core.session import Session, Stream
 from kinelex.core.tables import Table
+from kinelex.measures.dynamic_net.digest import Seconds, rows_of_table, seconds_of
 from kinelex.measures.dynamic_net.summary import (
     Graded,
     graded_summary,
@@ -37,13 +39,13 @@ class Dyskinesia(Graded):
 
 
 def summarize(wearing: Wearing) -> Scored[Dyskinesia] | NotScored:
-    pairs = [(session, _worn_seconds(wearing, session)) for session, _ in wearing.worn(KIND)]
-    worn = [(session, rows) for session, rows in pairs if rows is not None]
-    left_out = [session for session, rows in pairs if rows is None]
-    if not any(len(rows) for _, rows in worn):
+    worn = wearing.pieces(digest_of)
+    scored = {id(session) for session, _ in worn}
+    left_out = [one for one in wearing.sessions if KIND in one.streams and id(one) not in scored]
+    if not any(one.count for _, one in worn):
         return _lacks_model(left_out[0]) if left_out else _why_not(wearing)
     notices = [f"{one.name}: {_lacks_model(one).text('Dyskinesia')}" for one in left_out]
-    graded, _, tables = graded_summary(KIND, worn, is_simulated(wearing, KIND))
+    graded, _, tables, seconds = graded_summary(KIND, worn, is_simulated(wearing, KIND))
     gated = all(_gate_of(wearing, session) for session, _ in worn)
     mark = pl.lit(graded.simulated_model)
     marked = {
@@ -54,13 +56,27 @@ def summarize(wearing: Wearing) -> Scored[Dyskinesia] | NotScored:
         )
         for name, one in tables.items()
     }
+    columns = {**seconds.columns, **_SIMULATED_COLUMN}
+    seconds = replace(seconds, columns=columns, arguments=[graded.simulated_model])
     return Scored(
         Dyskinesia(**vars(graded), gated=gated),
         [share_line(KIND, graded), *([] if gated else [_UNGATED])],
+        {"dyskinesia_seconds": seconds},
         simulated=simulated_notice(KIND, graded),
         tables=marked,
         notices=[*notices, *model_notices(wearing, KIND)],
     )
+
+
+def digest_of(piece: Piece) -> Seconds | None:
+    seconds = _worn_seconds(piece.wearing, piece.session)
+    return None if seconds is None else seconds_of(piece, seconds)
+
+
+def second_rows(piece: Piece, simulated: bool) -> pl.DataFrame | None:
+    if (seconds := _worn_seconds(piece.wearing, piece.session)) is None:
+        return None
+    return rows_of_table(piece, seconds).with_columns(simulated_model=simulated)
 
 
 def rows_of(wearing: Wearing, session: Session) -> Stream | None:

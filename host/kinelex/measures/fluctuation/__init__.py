@@ -2,8 +2,9 @@
 
 from kinelex.contract.measure import Measure, ModelKind
 from kinelex.contract.methods import Methods
-from kinelex.contract.series import Series, Share, Value
-from kinelex.measures.fluctuation import band, commands, method, section, summary
+from kinelex.contract.series import Series, Value
+from kinelex.measures.fluctuation import band, commands, method, section, slots, summary
+from kinelex.measures.fluctuation.course import SlotShare
 from kinelex.measures.fluctuation.personal import KIND
 from kinelex.measures.slowness import SLOWNESS
 from kinelex.page.words import SHARE_OF_TIME, sentence
@@ -36,13 +37,14 @@ FLUCTUATION = Measure(
     band=band.plan,
     result=summary.Fluctuation,
     summarize=summary.summarize,
+    digests=(slots.groups_of,),
     series=(
         Series(
             "slow_time",
             "Slow time",
             _SLOW,
             SHARE_OF_TIME,
-            Share(summary.slow_rows),
+            SlotShare(summary.slow_slots),
             Value("slow_share", sentence(_SLOW), _slow_share),
             colour="#6a3d9a",
             is_sign=False,
@@ -52,7 +54,7 @@ FLUCTUATION = Measure(
             "OFF time",
             _OFF,
             SHARE_OF_TIME,
-            Share(summary.off_rows),
+            SlotShare(summary.off_slots),
             Value("off_share", sentence(_OFF), _off_share),
             colour="#8c2d04",
         ),

@@ -16,7 +16,7 @@ from kinelex.measures.fluctuation import linear
 from kinelex.measures.fluctuation.off_time import fitted_of
 from kinelex.measures.fluctuation.personal import LEAST_SLOTS, Fitted, probability
 from kinelex.measures.fluctuation.slots import UNKNOWN, slots_of, states_of
-from kinelex.measures.slowness.epochs import all_epochs
+from kinelex.measures.slowness.epochs import has_movement
 from kinelex.study.timeline import timeline_of
 
 HOUR_S = 3600
@@ -63,7 +63,7 @@ def agreement_of(wearing: Wearing) -> Agreement:
 
 def off_figures(wearing: Wearing) -> dict[str, float]:
     """Nothing of a held-out day's diary reaches its estimate: not even its share of OFF."""
-    if not all_epochs(wearing) or not isinstance(fitted := fitted_of(wearing), Fitted):
+    if not has_movement(wearing) or not isinstance(fitted := fitted_of(wearing), Fitted):
         return {}
     slots = slots_of(wearing, fitted.model.slot_s)
     states = states_of(wearing.case.diary, slots.start_s, slots.length_s)

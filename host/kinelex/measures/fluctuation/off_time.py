@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kinelex.contract.outcome import NotScored, Reason, Told
+from kinelex.contract.piece import Piece
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import FloatArray
 from kinelex.core.models import Model
-from kinelex.core.session import Session
 from kinelex.measures.fluctuation import method, personal
 from kinelex.measures.fluctuation.personal import (
     KIND,
@@ -19,8 +19,8 @@ from kinelex.measures.fluctuation.personal import (
     probability,
 )
 from kinelex.measures.fluctuation.shares import Share, corrected, share_of
-from kinelex.measures.fluctuation.slots import Slots, slot_length_s, slots_of, states_of
-from kinelex.measures.slowness.epochs import Epochs
+from kinelex.measures.fluctuation.slots import Groups, Slots, slot_length_s, slots_of, states_of
+from kinelex.measures.slowness.epochs import epochs_of
 
 NO_DIARY = NotScored(
     Reason.NO_MODEL,
@@ -98,18 +98,22 @@ def estimate(
 def _by_saved(model: Model, wearing: Wearing) -> OffTime | NotScored:
     own = Personal.of(model)
     slots = slots_of(wearing, own.slot_s)
-
-    def scores(session: Session, epochs: Epochs) -> FloatArray:
-        logged = (
-            session.streams.get(method.STREAM) if session.models.get(KIND) == model.id else None
-        )
-        if logged is not None and len(logged) == len(epochs.rows):
-            return np.nan_to_num(logged["score"][epochs.is_kept])
-        return np.nan_to_num(method.scores_of(own.linear, epochs.rows.columns)[epochs.is_kept])
-
-    whole = slots.mean(wearing, scores) + own.linear.weights[-1] * slots.features[:, -1]
+    of_movement = slots.mean(wearing, wearing.pieces(_weighted_scores, model.id))
+    whole = of_movement + own.linear.weights[-1] * slots.features[:, -1]
     found = estimate(own, slots, whole, Check(**model.evidence["check"]))
     return replace(found, model=model) if isinstance(found, OffTime) else found
+
+
+def _weighted_scores(piece: Piece, model_id: str) -> Groups | None:
+    session, model = piece.session, piece.wearing.models.find(model_id)
+    if model is None or (epochs := epochs_of(piece.wearing, session)) is None:
+        return None
+    logged = session.streams.get(method.STREAM) if session.models.get(KIND) == model_id else None
+    if logged is not None and len(logged) == len(epochs.rows):
+        scores = logged["score"]
+    else:
+        scores = method.scores_of(Personal.of(model).linear, epochs.rows.columns)
+    return Groups.of(piece, epochs, np.nan_to_num(scores[epochs.is_kept]) * epochs.counted_s)
 
 
 def _misfit(model: Model, wearing: Wearing) -> NotScored | None:

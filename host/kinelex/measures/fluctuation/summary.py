@@ -10,13 +10,12 @@ from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import BoolArray, FloatArray
 from kinelex.core.days import HALF_HOUR_S
 from kinelex.core.diary import State
-from kinelex.core.session import Session, Stream
 from kinelex.core.tables import Table
 from kinelex.measures.fluctuation.off_time import OffTime, fitted_of, off_time_of, saved_model
 from kinelex.measures.fluctuation.personal import KIND, Check, Fitted
 from kinelex.measures.fluctuation.shares import share_of
 from kinelex.measures.fluctuation.slots import UNKNOWN, Slots, slots_of, states_of
-from kinelex.measures.slowness.epochs import NOT_LOGGED, all_epochs, epochs_of
+from kinelex.measures.slowness.epochs import NOT_LOGGED, has_movement
 
 # A half hour is slow if its slowness is this far above the lower quartile of the person's own.
 SLOW_MARGIN = 0.5
@@ -63,7 +62,7 @@ class Fluctuation:
 
 
 def summarize(wearing: Wearing) -> Scored[Fluctuation] | NotScored:
-    if not all_epochs(wearing):
+    if not has_movement(wearing):
         return NOT_LOGGED
     slots = slots_of(wearing, HALF_HOUR_S)
     awake_h = np.bincount(np.unique(slots.day, return_inverse=True)[1], slots.awake_s) / 3600
@@ -106,19 +105,15 @@ def summarize(wearing: Wearing) -> Scored[Fluctuation] | NotScored:
     )
 
 
-def slow_rows(wearing: Wearing, session: Session) -> Stream | None:
-    if (epochs := epochs_of(wearing, session)) is None:
-        return None
+def slow_slots(wearing: Wearing) -> tuple[Slots, FloatArray]:
     slots = slots_of(wearing, HALF_HOUR_S)
-    return epochs.stream(_is_slow(slots).astype(float)[slots.of(wearing, session, epochs)])
+    return slots, _is_slow(slots).astype(float)
 
 
-def off_rows(wearing: Wearing, session: Session) -> Stream | None:
-    epochs = epochs_of(wearing, session)
-    if epochs is None or not isinstance(off := off_time_of(wearing), OffTime):
+def off_slots(wearing: Wearing) -> tuple[Slots, FloatArray] | None:
+    if not isinstance(off := off_time_of(wearing), OffTime):
         return None
-    is_off = np.where(off.slots.is_scored, off.probability > 0.5, np.nan)
-    return epochs.stream(is_off[off.slots.of(wearing, session, epochs)])
+    return off.slots, np.where(off.slots.is_scored, off.probability > 0.5, np.nan)
 
 
 def interval_text(interval_h: tuple[float, float]) -> str:

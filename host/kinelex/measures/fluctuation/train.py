@@ -15,7 +15,7 @@ from kinelex.measures.fluctuation import personal
 from kinelex.measures.fluctuation.personal import KIND, Check, Fitted
 from kinelex.measures.fluctuation.section import UNCHECKED
 from kinelex.measures.fluctuation.slots import FEATURES, Slots, slot_length_s, slots_of, states_of
-from kinelex.measures.slowness.epochs import all_epochs
+from kinelex.measures.slowness.epochs import has_movement
 from kinelex.page.words import some
 from kinelex.readers.options import ReadOptions
 from kinelex.study.batch import Job, run_batch
@@ -77,7 +77,7 @@ def _one_person(cases: Sequence[Case], subject: str | None, site: str | None) ->
 
 
 def _slots(wearing: Wearing) -> tuple[Slots, bool]:
-    if not all_epochs(wearing):
+    if not has_movement(wearing):
         raise KinelexError(
             f"{wearing.case.label} has no movement stream, which only a wrist gives, and no band "
             "of the first release. Check the site, or flash the band again."

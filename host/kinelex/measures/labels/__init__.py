@@ -3,7 +3,7 @@
 from kinelex.contract.measure import Measure, ModelKind
 from kinelex.contract.methods import Methods
 from kinelex.contract.needs import Needs
-from kinelex.measures.labels import band, card, commands, method, now, summary
+from kinelex.measures.labels import band, card, commands, digest, method, now, summary
 from kinelex.measures.labels.features import LEAST_RATE_HZ
 from kinelex.measures.labels.predictor import KIND
 
@@ -22,6 +22,8 @@ LABELS = Measure(
     can_move=lambda move: KIND not in move.models or not move.is_mirrored,
     result=summary.Labels,
     summarize=summary.summarize,
+    digests=(digest.answers_of,),
+    long_tables={"labels": digest.answer_rows},
     series_for=summary.series_for,
     headlines=summary.headlines,
     trainer=commands.trainer,

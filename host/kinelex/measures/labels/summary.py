@@ -2,24 +2,26 @@
 
 import hashlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import cycle
 
 import numpy as np
-import polars as pl
 
-from kinelex.contract.outcome import NotScored, Reason, Scored, Told
+from kinelex.contract.outcome import LongTable, NotScored, Reason, Scored, Told
 from kinelex.contract.report import Headline
-from kinelex.contract.series import Mean, Series, Share, Value
+from kinelex.contract.series import (
+    Series,
+    Value,
+)
 from kinelex.contract.summary import Summary
 from kinelex.contract.wearing import Wearing
+from kinelex.core.histogram import Histogram
 from kinelex.core.model_store import ModelStore
 from kinelex.core.models import Model
 from kinelex.core.plain import HIDDEN, OPTIONAL
-from kinelex.core.session import Session, Stream
-from kinelex.core.tables import Table
+from kinelex.measures.labels.digest import Answered, answers_of
 from kinelex.measures.labels.predictor import KIND, Predictor, Task
 from kinelex.page import words
 from kinelex.page.blocks import Tile
@@ -48,7 +50,8 @@ def summarize(wearing: Wearing) -> Scored[Labels] | NotScored:
     if isinstance(model := _model_of(wearing), NotScored):
         return model
     task, notices = Predictor.of(model).task, []
-    worn = [(one, rows) for one in wearing.sessions if (rows := _rows(model.id, wearing, one))]
+    own = (pair for pair in wearing.pieces(answers_of) if pair[0].models[KIND] == model.id)
+    worn = [(session, one.answers) for session, one in own if one.answers.total]
     if not worn:
         why = f"there are no {task.window_s} s of wear without a gap"
         return NotScored(Reason.TOO_LITTLE, why, "Use a longer recording.")
@@ -62,16 +65,14 @@ def summarize(wearing: Wearing) -> Scored[Labels] | NotScored:
         )
     if not model.evidence.get("held_out"):
         notices.append(f"The model of {task.target} was not tested on a person it had not seen.")
-    answers = np.concatenate([rows[task.column] for _, rows in worn])
+    answers = Histogram.join(one for _, one in worn)
     result = _result(model, task, answers)
     simulated = f"{task.target} comes from a model trained on simulated movement."
-    tables = {KIND: _table(task, worn, answers)} if wearing.fits(len(answers)) else {}
     return Scored(
         result,
         [f"{task.target}: {_in_words(result)}"],
-        too_long=[] if tables else [KIND],
+        {KIND: _table(task, model.id, answers.total)},
         simulated=simulated if model.simulated else "",
-        tables=tables,
         notices=notices,
     )
 
@@ -83,13 +84,13 @@ def series_for(result: Labels) -> list[Series[Labels]]:
         unit = words.Unit(task.target, 1, top, max(0, 2 - int(np.floor(np.log10(top)))))
         name, meaning = _column_name(task.target), f"mean {task.target}, by your own model"
         overall = Value[Labels](f"{name}_mean", meaning, partial(_mean, task.target))
-        course = Mean(partial(_values, result.model, None))
+        course = Answered(result.model, 0, is_share=False)
         return [Series(name, task.target, meaning, unit, course, overall, basis=_basis)]
     series = []
     for place, (label, colour) in enumerate(zip(task.classes, cycle(_COLOURS), strict=False)):
         name, meaning = _column_name(label), f"share of the scored time labelled {label}, 0-1"
         overall = Value[Labels](f"{name}_share", words.sentence(meaning), partial(_share, label))
-        course = Share(partial(_values, result.model, place))
+        course = Answered(result.model, place, is_share=True)
         unit = words.SHARE_OF_TIME
         series.append(
             Series(name, label, meaning, unit, course, overall, colour, is_sign=False, basis=_basis)
@@ -125,41 +126,25 @@ def _model_of(wearing: Wearing) -> Model | NotScored:
     return wearing.models.find(ids[-1]) or lost
 
 
-def _rows(model_id: str, wearing: Wearing, session: Session) -> Stream | None:
-    return wearing.worn_rows(session, KIND) if session.models.get(KIND) == model_id else None
-
-
-def _values(model_id: str, place: int | None, wearing: Wearing, session: Session) -> Stream | None:
-    rows = _rows(model_id, wearing, session)
-    if rows is None or place is None:
-        return rows
-    return replace(rows, columns={"value": (rows["label"] == place).astype(float)})
-
-
-def _result(model: Model, task: Task, answers: np.ndarray) -> Labels:
-    scored_s = float(len(answers) * task.window_s)
+def _result(model: Model, task: Task, answers: Histogram) -> Labels:
+    scored_s = float(answers.total * task.window_s)
     result = Labels(task.target, model.id, model.simulated, task.window_s, scored_s, task)
     if not task.classes:
-        return replace(result, mean=float(answers.mean()), median=float(np.median(answers)))
-    counts = np.bincount(answers, minlength=len(task.classes)).tolist()
-    time_s = {name: float(n * task.window_s) for name, n in zip(task.classes, counts, strict=False)}
+        mean = float(np.average(answers.values, weights=answers.counts))
+        return replace(result, mean=mean, median=float(answers.middle().mean()))
+    counts = np.bincount(answers.values.astype(int), answers.counts, len(task.classes)).tolist()
+    time_s = {name: n * task.window_s for name, n in zip(task.classes, counts, strict=False)}
     share = {name: round(own_s / scored_s, 6) for name, own_s in time_s.items()}
     return replace(result, time_s=time_s, share=share)
 
 
-def _table(task: Task, worn: Sequence[tuple[Session, Stream]], answers: np.ndarray) -> Table:
+def _table(task: Task, model_id: str, rows: int) -> LongTable:
     columns = {
         "session": "File, or band and boot",
         "time_s": "Start of the window since the session's start, s",
         task.column: f"The model's answer for {task.target}",
     }
-    values = (
-        np.repeat([session.name for session, _ in worn], [len(rows) for _, rows in worn]),
-        np.concatenate([rows.time_s for _, rows in worn]).round(2),
-        np.array(task.classes)[answers] if task.classes else answers,
-    )
-    frame = pl.DataFrame(dict(zip(columns, values, strict=True)))
-    return Table(frame, f"{task.window_s} s of wear", columns)
+    return LongTable(rows, f"{task.window_s} s of wear", columns, [model_id])
 
 
 def _in_words(result: Labels) -> str:

@@ -18,4 +18,5 @@ ORIENTATION = Measure(
     band=method.plan,
     result=summary.Orientation,
     summarize=summary.summarize,
+    digests=(summary.leaning_of,),
 )

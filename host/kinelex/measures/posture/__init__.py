@@ -1,6 +1,7 @@
 """How a limb lies and how much it stirs: what wear, sleep and calibration are judged from."""
 
 from kinelex.contract.measure import Measure
+from kinelex.core.days import DAY_S
 from kinelex.measures.posture import band, epochs
 
 POSTURE: Measure[None] = Measure(
@@ -9,4 +10,5 @@ POSTURE: Measure[None] = Measure(
     streams=(epochs.STREAM.name,),
     start=lambda _run: epochs.Posture(),
     band=band.plan,
+    reach_s=DAY_S,  # so that a day sees all of the nights on both sides
 )

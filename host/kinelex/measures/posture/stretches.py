@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
@@ -43,30 +42,30 @@ def stretches_of(wearing: Wearing) -> list[Stretch]:
 
 
 def stretches(sessions: Sequence[Session]) -> list[Stretch]:
-    """Of the sessions that have a posture. An undated one stands alone."""
-    usable = [s for s in sessions if len(s.streams.get(STREAM.name, ())) and s.sensor.has_gravity]
-    chains = [[session] for session in usable if session.start is None]
+    """Of the sessions that have a posture."""
+    return [_joined(chain) for chain in chains_of([one for one in sessions if has_posture(one)])]
+
+
+def has_posture(session: Session) -> bool:
+    return len(session.streams.get(STREAM.name, ())) > 0 and session.sensor.has_gravity
+
+
+def chains_of(sessions: Sequence[Session]) -> list[list[Session]]:
+    """Sessions that follow one another. An undated one stands alone."""
+    chains = [[session] for session in sessions if session.start is None]
     for is_naive in (True, False):
-        dated = [s for s in usable if s.start and (s.start.tzinfo is None) == is_naive]
+        dated = [s for s in sessions if s.start and (s.start.tzinfo is None) == is_naive]
         end_s = -np.inf
-        for session in sorted(dated, key=_start_s):
-            if not -_MOST_OVERLAP_S <= _start_s(session) - end_s <= _LONGEST_GAP_S:
+        for session in sorted(dated, key=lambda one: one.clock_start_s):
+            if not -_MOST_OVERLAP_S <= session.clock_start_s - end_s <= _LONGEST_GAP_S:
                 chains.append([])
             chains[-1].append(session)
-            end_s = _start_s(session) + session.duration_s
-    return [_joined(chain) for chain in chains]
-
-
-def _start_s(session: Session) -> float:
-    if session.start is None:
-        return 0.0
-    if session.start.tzinfo is None:
-        return (session.start - datetime(1970, 1, 1)).total_seconds()
-    return session.start.timestamp()
+            end_s = session.clock_start_s + session.duration_s
+    return chains
 
 
 def _joined(sessions: list[Session]) -> Stretch:
-    starts_s = [_start_s(session) - _start_s(sessions[0]) for session in sessions]
+    starts_s = [session.clock_start_s - sessions[0].clock_start_s for session in sessions]
     streams = [session.streams[STREAM.name] for session in sessions]
     ends = np.cumsum([len(stream) for stream in streams]).tolist()
     return Stretch(

@@ -17,6 +17,7 @@ RESTLESSNESS = Measure(
     needs=SLOWNESS.needs,
     result=summary.Restlessness,
     summarize=summary.summarize,
+    digests=(summary.restless_and_scored_s,),
     series=(
         Series(
             "restlessness",
@@ -27,6 +28,7 @@ RESTLESSNESS = Measure(
             Value("restless_share", sentence(summary.MEANING), lambda r: r.share),
             colour="#cc79a7",
             leads=True,
+            by_piece=True,
         ),
     ),
     headlines=section.headlines,

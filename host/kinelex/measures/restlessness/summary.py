@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinelex.contract.outcome import NotScored, Reason, Scored, Told
+from kinelex.contract.piece import Piece
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import BoolArray, FloatArray
 from kinelex.core.session import Session, Stream
-from kinelex.measures.slowness.epochs import NOT_LOGGED, Epochs, all_epochs, epochs_of
+from kinelex.measures.slowness.epochs import NOT_LOGGED, Epochs, epochs_of
 from kinelex.measures.slowness.method import EPOCH_S
 from kinelex.page import words
 
@@ -32,16 +33,22 @@ class Restlessness:
     healthy_range: tuple[float, float] | None
 
 
+def restless_and_scored_s(piece: Piece) -> tuple[float, float] | None:
+    if (epochs := epochs_of(piece.wearing, piece.session)) is None:
+        return None
+    own = piece.own(epochs.time_s)
+    values, seconds = _values(epochs)[own], epochs.seconds[own]
+    return float(seconds @ (values > 0)), float(seconds @ np.isfinite(values))
+
+
 def summarize(wearing: Wearing) -> Scored[Restlessness] | NotScored:
-    if not (pairs := all_epochs(wearing)):
+    if not (pairs := wearing.pieces(restless_and_scored_s)):
         return NOT_LOGGED
-    values = np.concatenate([_values(epochs) for _, epochs in pairs])
-    seconds = np.concatenate([epochs.seconds for _, epochs in pairs])
-    scored_s = float(seconds @ np.isfinite(values))
+    restless_s, scored_s = np.sum([own_s for _, own_s in pairs], axis=0).tolist()
     if scored_s < LEAST_SCORED_S:
         why = f"it takes a minute awake without walking or tremor, and there is {scored_s:.0f} s"
         return NotScored(Reason.TOO_LITTLE, why, "Record for longer.", Told.LINE)
-    share = float(seconds @ (values > 0)) / scored_s
+    share = restless_s / scored_s
     healthy = HEALTHY_RANGE if scored_s >= _LEAST_FOR_RANGE_S else None
     line = f"Restlessness in {words.percent(share)} of {words.duration(scored_s)}"
     if healthy:

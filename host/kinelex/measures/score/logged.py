@@ -5,27 +5,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kinelex.contract.piece import Piece
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import FloatArray
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Stream
 from kinelex.measures.maims import codes
-from kinelex.measures.syllables.half_hours import half_hours_of
-from kinelex.measures.syllables.tally import HalfHours
+from kinelex.measures.syllables.own_codebook import codebook_of
+from kinelex.measures.syllables.tally import HalfHours, joined, tally
 from kinelex.measures.tremor.reported import reported
-from kinelex.measures.wear.states import is_worn
+from kinelex.measures.wear.states import is_moving_in, is_worn
 
 # tremor: seconds without and with. gyro: at rest and in action, the codes to the power 0, 1 and 2.
 SHAPES = {"tremor": (2,), "gyro": (2, 3, codes.PER_LIMB)}
 
 
 def logged_half_hours(wearing: Wearing) -> HalfHours:
-    return wearing.once("logged half hours", lambda: half_hours_of(wearing, logged_sums))
+    return wearing.once("logged half hours", lambda: joined(wearing.pieces(_half_hours_of)))
 
 
-def logged_sums(
-    session: Session, syllables: Stream, edges_s: FloatArray
-) -> dict[str, NDArray[Any]]:
+def _half_hours_of(piece: Piece) -> HalfHours | None:
+    wearing, session = piece.wearing, piece.session
+    if (rows := wearing.worn_rows(session, "syllables")) is None:
+        return None
+    codebook, moving = codebook_of(wearing), is_moving_in(wearing, session, rows.time_s)
+    return tally(piece, rows, moving, len(codebook), codebook.spec.step_s, _logged_sums)
+
+
+def _logged_sums(piece: Piece, syllables: Stream, edges_s: FloatArray) -> dict[str, NDArray[Any]]:
     """Of worn time, with one row for each interval. A stream that is not there sums to zero."""
+    session, edges_s = piece.session, edges_s.clip(piece.start_s, piece.end_s)
     sums = {name: np.zeros((len(edges_s) - 1, *shape)) for name, shape in SHAPES.items()}
     if (tremor := reported(session)) is not None:
         worn, present = is_worn(session, tremor.time_s), tremor["grade"] > 0

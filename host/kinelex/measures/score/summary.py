@@ -18,7 +18,7 @@ from kinelex.measures.score.linear import Features
 from kinelex.measures.score.logged import logged_half_hours
 from kinelex.measures.score.scorer import COVERAGE, KIND, Scorer, probability
 from kinelex.measures.syllables.day_parts import wear_periods
-from kinelex.measures.syllables.half_hours import codebook_of
+from kinelex.measures.syllables.own_codebook import codebook_of
 from kinelex.measures.syllables.tally import HalfHours
 
 _FROM = {

@@ -5,7 +5,7 @@ from kinelex.contract.methods import Methods
 from kinelex.contract.needs import WRISTS, Needs
 from kinelex.contract.series import Series, SpanShare, Value
 from kinelex.measures import papers
-from kinelex.measures.sleep import epochs, section, summary
+from kinelex.measures.sleep import digest, epochs, section, summary
 from kinelex.measures.sleep.scorer import KIND
 from kinelex.page.words import SHARE_OF_TIME, Unit
 
@@ -21,6 +21,7 @@ SLEEP = Measure(
     models=(ModelKind(KIND, "Sleep", section.evidence),),
     result=summary.Sleep,
     summarize=summary.summarize,
+    digests=(digest.slept_of,),
     series=(
         Series(
             "sleep",
@@ -32,6 +33,7 @@ SLEEP = Measure(
             colour="#3b4a8c",
             is_sign=False,
             is_sleep=True,
+            by_piece=True,
         ),
     ),
     values=(

@@ -20,6 +20,7 @@ SLOWNESS = Measure(
     band=band.plan,
     result=summary.Slowness,
     summarize=summary.summarize,
+    digests=(summary.moved_of,),
     series=(
         Series(
             "slowness",
@@ -30,6 +31,7 @@ SLOWNESS = Measure(
             Value("slowness_index", f"Slowness: {summary.MEANING}", lambda r: r.index),
             colour="#6a3d9a",
             leads=True,
+            by_piece=True,
         ),
         Series(
             "immobility",
@@ -44,6 +46,7 @@ SLOWNESS = Measure(
             ),
             colour="#7f7f7f",
             is_sign=False,
+            by_piece=True,
         ),
     ),
     headlines=section.headlines,

@@ -57,9 +57,8 @@ def epochs_of(wearing: Wearing, session: Session) -> Epochs | None:
     return wearing.once(f"movement {id(session)}", lambda: _epochs(wearing, session))
 
 
-def all_epochs(wearing: Wearing) -> list[tuple[Session, Epochs]]:
-    pairs = ((session, epochs_of(wearing, session)) for session in wearing.sessions)
-    return [(session, epochs) for session, epochs in pairs if epochs is not None]
+def has_movement(wearing: Wearing) -> bool:
+    return any(STREAM in session.streams for session in wearing.sessions)
 
 
 def binned(epochs: Epochs, values: FloatArray, edges_s: FloatArray) -> FloatArray:

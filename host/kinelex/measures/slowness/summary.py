@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from kinelex.contract.outcome import NotScored, Reason, Scored, Told
+from kinelex.contract.piece import Piece
 from kinelex.contract.series import Columns, Course, Series, Share, Sums, ratio
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import FloatArray
@@ -17,7 +18,6 @@ from kinelex.measures.slowness.epochs import (
     NOT_LOGGED,
     WINDOW_S,
     Epochs,
-    all_epochs,
     binned,
     epochs_of,
 )
@@ -46,6 +46,17 @@ class Slowness:
     awake_s: float
     immobile_s: float
     immobile_share: float
+
+
+@dataclass(frozen=True)
+class Moved:
+    """A piece's sums. `windows` has a row for each column of the table but the first."""
+
+    awake_s: float
+    moving_s: float
+    immobile_s: float
+    slowness_s: float
+    windows: FloatArray
 
 
 class MovingMean(Course):
@@ -79,19 +90,33 @@ def _immobile_rows(wearing: Wearing, session: Session) -> Stream | None:
 IMMOBILE = Share(_immobile_rows)
 
 
+def moved_of(piece: Piece) -> Moved | None:
+    if (epochs := epochs_of(piece.wearing, piece.session)) is None:
+        return None
+    own = piece.own(epochs.time_s)
+    seconds, counted_s = epochs.seconds[own], epochs.counted_s[own]
+    return Moved(
+        float(seconds.sum()),
+        float(counted_s.sum()),
+        float(seconds @ epochs.is_immobile[own]),
+        float(epochs.slowness[own] @ counted_s),
+        _windows(piece, epochs),
+    )
+
+
 def summarize(wearing: Wearing) -> Scored[Slowness] | NotScored:
-    if not (pairs := all_epochs(wearing)):
+    if not (pairs := wearing.pieces(moved_of)):
         return NOT_LOGGED
-    each = [epochs for _, epochs in pairs]
-    awake_s = sum(float(one.seconds.sum()) for one in each)
-    moving_s = sum(float(one.counted_s.sum()) for one in each)
-    immobile_s = sum(float(one.seconds @ one.is_immobile) for one in each)
+    each = [moved for _, moved in pairs]
+    awake_s = sum(one.awake_s for one in each)
+    moving_s = sum(one.moving_s for one in each)
+    immobile_s = sum(one.immobile_s for one in each)
     if moving_s < LEAST_MOVING_S:
         why = f"it takes a minute of movement, awake and not walking; there is {moving_s:.0f} s"
         if immobile_s:
             why += f", with {words.duration(immobile_s)} immobile"
         return NotScored(Reason.TOO_LITTLE, why, "Record everyday tasks for longer.", Told.LINE)
-    index = sum(float(one.slowness @ one.counted_s) for one in each) / moving_s
+    index = sum(one.slowness_s for one in each) / moving_s
     result = Slowness(
         round(index, 4), moving_s, awake_s, immobile_s, round(immobile_s / awake_s, 6)
     )
@@ -99,24 +124,30 @@ def summarize(wearing: Wearing) -> Scored[Slowness] | NotScored:
         f"Slowness {index:.2f} over {words.duration(moving_s)} of movement; immobile for "
         f"{words.duration(immobile_s)} of {words.duration(awake_s)} awake"
     )
-    return Scored(result, [line.replace(words.SPACE, " ")], tables={TABLE: _windows(pairs)})
+    return Scored(result, [line.replace(words.SPACE, " ")], tables={TABLE: _table(pairs)})
 
 
-def _windows(pairs: Sequence[tuple[Session, Epochs]]) -> Table:
-    frames = []
-    for session, epochs in pairs:
-        edges_s = WINDOW_S * np.arange(session.duration_s // WINDOW_S + 2)
-        awake_s, moving_s, immobile, total = (
-            binned(epochs, values, edges_s)
-            for values in (
-                epochs.seconds,
-                epochs.counted_s,
-                epochs.is_immobile.astype(float),
-                epochs.slowness * epochs.counted_s,
-            )
+def _windows(piece: Piece, epochs: Epochs) -> FloatArray:
+    """Those that start in the piece."""
+    span_s = np.clip([piece.start_s, piece.end_s], 0, piece.session.duration_s)
+    first, last = np.ceil(span_s / WINDOW_S)
+    edges_s = WINDOW_S * np.arange(first, last + 1)
+    awake_s, moving_s, immobile, total = (
+        binned(epochs, values, edges_s)
+        for values in (
+            epochs.seconds,
+            epochs.counted_s,
+            epochs.is_immobile.astype(float),
+            epochs.slowness * epochs.counted_s,
         )
-        index = np.where(immobile > 0, np.nan, ratio(total, moving_s, EPOCH_S)).round(3)
-        values = (session.name, edges_s[:-1], awake_s, moving_s, immobile > 0, index)
-        frame = pl.DataFrame(dict(zip(_COLUMNS, values, strict=True)), nan_to_null=True)
-        frames.append(frame.filter(awake_s > 0))
-    return Table(pl.concat(frames), "Two minutes with waking wear", _COLUMNS)
+    )
+    index = np.where(immobile > 0, np.nan, ratio(total, moving_s, EPOCH_S)).round(3)
+    return np.array([edges_s[:-1], awake_s, moving_s, immobile > 0, index])[:, awake_s > 0]
+
+
+def _table(pairs: Sequence[tuple[Session, Moved]]) -> Table:
+    names = pl.Series([session.name for session, _ in pairs])
+    piece = np.repeat(np.arange(len(pairs)), [moved.windows.shape[1] for _, moved in pairs])
+    values = (names.gather(piece), *np.hstack([moved.windows for _, moved in pairs]))
+    frame = pl.DataFrame(dict(zip(_COLUMNS, values, strict=True)), nan_to_null=True)
+    return Table(frame.cast({"immobile": pl.Boolean}), "Two minutes with waking wear", _COLUMNS)

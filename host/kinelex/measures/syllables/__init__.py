@@ -9,6 +9,7 @@ from kinelex.measures.syllables import (
     band,
     cohort,
     commands,
+    digest,
     headline,
     method,
     now,
@@ -33,6 +34,8 @@ SYLLABLES = Measure(
     can_move=method.can_move,
     result=summary.Syllables,
     summarize=summary.summarize,
+    digests=(digest.has_syllables, digest.spoken_of),
+    long_tables={"syllables": digest.sequence_rows},
     series=(
         Series(
             "distance",

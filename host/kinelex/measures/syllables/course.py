@@ -8,11 +8,11 @@ from kinelex.contract.series import Columns, Course, Series, Sums, ratio
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
 from kinelex.core.arrays import FloatArray
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
 from kinelex.measures.syllables.codebook import KIND, Codebook
+from kinelex.measures.syllables.digest import spoken_of
 from kinelex.measures.syllables.smr import STABLE_AFTER_S
 from kinelex.measures.syllables.summary import healthy_reference
-from kinelex.measures.wear.states import is_moving
 
 
 class Distance(Course):
@@ -22,8 +22,10 @@ class Distance(Course):
         sums = {"scored_s": spans.covered_s(wearing.worn_spans_s(session), edges_s)}
         if (model := wearing.own_model(KIND)) is None:
             return sums
-        codebook, rows = Codebook.from_params(model.params), wearing.worn_rows(session, "syllables")
-        sums["counts"] = _moving_counts(session, rows, edges_s, len(codebook))
+        codebook, pieces = Codebook.from_params(model.params), wearing.pieces_of(session, spoken_of)
+        nothing = np.zeros((len(edges_s) - 1, len(codebook)), int)
+        counts = [one.moving_by_bin for one in pieces if one]
+        sums["counts"] = np.vstack(counts or [nothing], dtype=float)
         if reference := healthy_reference(model, wearing, "moving"):
             each_s = sums["counts"] * codebook.spec.step_s
             sums["moving_s"] = each_s.sum(axis=1)
@@ -41,17 +43,3 @@ class Distance(Course):
             return np.full(len(sums["scored_s"]), np.nan)
         l1 = ratio(np.linalg.norm(sums["excess_s"], 1, axis=1), sums["moving_s"], STABLE_AFTER_S)
         return np.where(sums["scored_s"] >= least_s, l1, np.nan)
-
-
-def _moving_counts(
-    session: Session, rows: Stream | None, edges_s: FloatArray, k: int
-) -> FloatArray:
-    bins = len(edges_s) - 1
-    if rows is None:
-        return np.zeros((bins, k))
-    bounds = np.searchsorted(rows.time_s, edges_s)
-    inside = slice(bounds[0], bounds[-1])
-    cell = np.repeat(np.arange(bins, dtype=np.int32) * k, np.diff(bounds))
-    cell += rows["syllable"][inside]
-    moving = is_moving(session, rows.time_s[inside])
-    return np.bincount(cell[moving], minlength=bins * k).reshape(bins, k).astype(float)

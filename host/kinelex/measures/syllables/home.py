@@ -18,6 +18,7 @@ from kinelex.measures.syllables.tally import HalfHours, smr_of
 # More landmarks do not move the axes, and their cost grows with the cube.
 _LANDMARKS = 96
 _CLINIC_VISIT_H = 3
+_SMRS_AT_ONCE = 400  # their chains fit in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -93,9 +94,11 @@ def _notices(half_hours: HalfHours, parts: Mapping[str, Part | None]) -> list[st
 
 def _half_hour_table(half_hours: HalfHours, counted: dict[str, BoolArray]) -> Table:
     keep = day_parts.is_worn_enough(half_hours)
-    smrs = smr_of(half_hours.where(keep).counts)
+    batches = np.array_split(np.flatnonzero(keep), keep.sum() // _SMRS_AT_ONCE + 1)
+    smrs = np.vstack([smr_of(half_hours.where(rows).counts) for rows in batches])
     landmarks = np.linspace(0, len(smrs) - 1, min(len(smrs), _LANDMARKS)).astype(int)
-    points = Mds.fit(smrs[landmarks]).place(smrs)
+    axes = Mds.fit(smrs[landmarks])
+    points = np.vstack([axes.place(some) for some in np.array_split(smrs, len(batches))])
     local_ms = pl.Series(half_hours.local_s[keep] * 1000, nan_to_null=True).cast(pl.Int64)
     part = np.select(list(counted.values()), list(counted), "")[keep]
     frame = pl.DataFrame(

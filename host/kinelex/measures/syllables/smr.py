@@ -55,8 +55,11 @@ def count_sequence(syllables: IntArray, run: IntArray, k: int) -> Counts:
 
 
 def count_streams(streams: Iterable[Stream], k: int) -> Counts:
-    nothing = Counts(np.zeros(k, np.int64), np.zeros((k, k), np.int64))
-    return sum((count_sequence(stream["syllable"], stream.run, k) for stream in streams), nothing)
+    return total((count_sequence(stream["syllable"], stream.run, k) for stream in streams), k)
+
+
+def total(counts: Iterable[Counts], k: int) -> Counts:
+    return sum(counts, Counts(np.zeros(k, np.int64), np.zeros((k, k), np.int64)))
 
 
 def estimate_smr(counts: Counts) -> Smr:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kinelex.core.arrays import FloatArray
+from kinelex.core.arrays import FloatArray, IntArray
 from kinelex.core.session import Stream
 from kinelex.measures.syllables.smr import Counts, count_sequence, estimate_smrs
 
@@ -15,6 +15,7 @@ STABLE_L1 = 0.1
 _SIZES = (*range(1, 17), 20, 30, 45, 60, 90, 120, 180, 240)
 _MINUTE_SIZES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 60, 120, 240)
 _MOST_MINUTES = 480
+_THINNED_TO = 15  # one minute in so many still leaves more than that, of a long case
 
 
 @dataclass(frozen=True)
@@ -26,16 +27,35 @@ class Curve:
     error_l1: FloatArray
 
 
+@dataclass(frozen=True)
+class Sample:
+    """Worn syllables, and the places among them at which a run opens."""
+
+    syllables: IntArray
+    opens: IntArray
+
+
+def sample_of(rows: Stream, is_thinned: bool) -> Sample:
+    syllables, opens = rows["syllable"], np.diff(rows.run, prepend=-1) != 0
+    if is_thinned:
+        size = round(60 / rows.step_s)
+        kept = np.arange(0, len(rows) - size + 1, size * _THINNED_TO)[:, None] + np.arange(size)
+        syllables, opens = syllables[kept.ravel()], opens[kept.ravel()]
+    return Sample(syllables, np.flatnonzero(opens))
+
+
 def task_curve(tasks: Sequence[Counts]) -> Curve:
     return _curve(tasks, _SIZES)
 
 
-def minute_curve(streams: Sequence[Stream], k: int) -> Curve:
-    """Minutes of worn time, evenly spread over the streams; a part minute at an end is dropped."""
-    size = round(60 / streams[0].step_s)
-    syllables = np.concatenate([stream["syllable"] for stream in streams])
-    # Runs are numbered within a stream, so mark where each of them opens.
-    opens = np.concatenate([np.append(True, one.run[1:] != one.run[:-1]) for one in streams])
+def minute_curve(samples: Sequence[Sample], step_s: float, k: int) -> Curve:
+    """Minutes of worn time, evenly spread over the samples; a part minute at an end is dropped."""
+    size = round(60 / step_s)
+    syllables = np.concatenate([one.syllables for one in samples])
+    opens, first = np.zeros(len(syllables), bool), 0
+    for one in samples:
+        opens[first + one.opens] = True
+        first += len(one.syllables)
     whole = len(syllables) // size
     firsts = size * np.linspace(0, whole - 1, min(whole, _MOST_MINUTES)).astype(int)
     minutes = [

@@ -9,7 +9,8 @@ from kinelex.contract.cohort import WHO, Member, table_of
 from kinelex.contract.wearing import Wearing
 from kinelex.core.plain import HIDDEN
 from kinelex.core.tables import Table
-from kinelex.measures.syllables.smr import count_streams
+from kinelex.measures.syllables.digest import spoken_of
+from kinelex.measures.syllables.smr import total
 from kinelex.measures.syllables.stability import SHUFFLES, minute_curve, needed, task_curve
 
 _COLUMNS = {
@@ -32,14 +33,14 @@ class Stability:
         return {"stability": Table(self.curves, "One length of recording", _COLUMNS)}
 
 
-def stability_of(wearing: Wearing, k: int) -> Stability:
-    pairs = zip(wearing.case.sources, wearing.sessions, strict=True)
-    has_task = {id(session) for source, session in pairs if source.text("task")}
-    worn = [(session, rows) for session, rows in wearing.worn("syllables") if len(rows)]
-    if not worn:
-        return Stability(None, None, None)
-    tasks = [count_streams([rows], k) for session, rows in worn if id(session) in has_task]
-    curves = {"tasks": task_curve(tasks), "minutes": minute_curve([r for _, r in worn], k)}
+def stability_of(wearing: Wearing, step_s: float, k: int) -> Stability:
+    tasks, samples = [], []
+    for source, session in zip(wearing.case.sources, wearing.sessions, strict=True):
+        pieces = list(filter(None, wearing.pieces_of(session, spoken_of)))
+        samples += [one.sample for one in pieces]
+        if source.text("task") and (counts := total([p.half_hours.worn for p in pieces], k)).total:
+            tasks.append(counts)
+    curves = {"tasks": task_curve(tasks), "minutes": minute_curve(samples, step_s, k)}
     frames = [
         pl.DataFrame({"unit": unit, **vars(one)}) for unit, one in curves.items() if one.pieces
     ]

@@ -6,28 +6,42 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from kinelex.contract.outcome import NotScored, Reason, Scored
+from kinelex.contract.outcome import LongTable, NotScored, Reason, Scored
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import FloatArray
 from kinelex.core.errors import KinelexError
 from kinelex.core.models import Model
 from kinelex.core.plain import HIDDEN, INLINE, OPTIONAL, plain
-from kinelex.core.session import Session, Stream
 from kinelex.core.sites import is_among
 from kinelex.core.tables import Table
 from kinelex.measures.orientation.summary import turned_notices
 from kinelex.measures.syllables import excerpt, home
 from kinelex.measures.syllables.codebook import KIND, Codebook
-from kinelex.measures.syllables.half_hours import half_hours_of
+from kinelex.measures.syllables.digest import has_syllables, spoken_of
 from kinelex.measures.syllables.healthy import SCOPES, HealthyReference
 from kinelex.measures.syllables.home import Home
-from kinelex.measures.syllables.smr import STABLE_AFTER_S, Counts, count_streams, estimate_smr
+from kinelex.measures.syllables.smr import (
+    STABLE_AFTER_S,
+    Counts,
+    estimate_smr,
+    total,
+)
 from kinelex.measures.syllables.sufficiency import Stability, stability_of
-from kinelex.measures.syllables.waking import LIKE_A_DAY, is_like_a_day, waking_of
-from kinelex.measures.wear.states import is_moving
+from kinelex.measures.syllables.tally import joined
+from kinelex.measures.syllables.waking import (
+    FREE_LIVING_S,
+    LIKE_A_DAY,
+    is_enough_for_a_day,
+)
 
 UNLIKE_A_DAY = f"Unlike a day, so not ranked among healthy days: that takes {LIKE_A_DAY}."
 _SYLLABLE = "Syllable number, by rising energy"
+_COLUMNS = {
+    "session": "File, or band and boot",
+    "time_s": "Start of the window since the session's start, s",
+    "run": "Unbroken stretch within the session",
+    "syllable": _SYLLABLE,
+}
 
 
 @dataclass(frozen=True)
@@ -60,7 +74,7 @@ class Syllables:
 
 
 def summarize(wearing: Wearing) -> Scored[Syllables] | NotScored:
-    if not any(len(s.streams.get("syllables", ())) for s in wearing.sessions):
+    if not any(has for _, has in wearing.pieces(has_syllables)):
         raise KinelexError(
             f"{wearing.case.label} is too short to hold one syllable. Record for longer."
         )
@@ -69,15 +83,17 @@ def summarize(wearing: Wearing) -> Scored[Syllables] | NotScored:
         return NotScored(Reason.NO_MODEL, why, "Name the folder of that model with --models.")
     codebook = Codebook.from_params(model.params)
     k, step_s = len(codebook), codebook.spec.step_s
-    worn, half_hours = wearing.worn("syllables"), half_hours_of(wearing)
-    sums = half_hours.total()
-    counts = Counts(sums["syllables"].astype(int), sums["transitions"].astype(int))
-    moving = count_streams((rows.where(is_moving(s, rows.time_s)) for s, rows in worn), k)
-    at_home = home.summarize(half_hours)
-    waking = waking_of(wearing)
-    awake = count_streams((one.rows for one in waking), k)
-    awake_moving = count_streams((one.rows.where(one.moves) for one in waking), k)
-    is_day = is_like_a_day(waking)
+    pieces = wearing.pieces(spoken_of)
+    half_hours = joined([(session, one.half_hours) for session, one in pieces])
+    counts, at_home = half_hours.worn, home.summarize(half_hours)
+    moving = total((one.moving for _, one in pieces), k)
+    awake = total((one.awake for _, one in pieces), k)
+    awake_moving = total((one.awake_moving for _, one in pieces), k)
+    free = [one for session, one in pieces if session.measured_s >= FREE_LIVING_S]
+    is_day = is_enough_for_a_day(
+        step_s * sum(one.awake.total for one in free),
+        step_s * sum(one.awake_moving.total for one in free),
+    )
     of_worn, of_moving = (healthy_reference(model, wearing, scope) for scope in SCOPES)
     result = Syllables(
         model.id,
@@ -87,23 +103,23 @@ def summarize(wearing: Wearing) -> Scored[Syllables] | NotScored:
         is_day,
         estimate_smr(counts).transitions.round(6) if counts.total else None,
         at_home.result if at_home else None,
-        stability_of(wearing, k),
+        stability_of(wearing, step_s, k),
         why_not_compared(model, wearing),
     )
     flag = "The codebook was trained on simulated movement." if model.simulated else ""
     if not counts.total:
         notices = ["The sensor was never worn, so there is no SMR."]
         return Scored(result, simulated=flag, notices=notices)
-    too_long = [] if wearing.fits(counts.total) else ["syllables"]
-    tables = {} if too_long else {"syllables": _sequence_table(worn)}
-    tables |= {"smr": _smr_table(result, k), "transitions": _transition_table(counts)}
-    tables |= excerpt.tables(wearing) | result.stability.tables()
+    long_tables = {"syllables": LongTable(counts.total, "One window of worn time", _COLUMNS)}
+    tables = {"smr": _smr_table(result, k), "transitions": _transition_table(counts)}
+    tables |= excerpt.tables([(session, one.minutes) for session, one in pieces])
+    tables |= result.stability.tables()
     lines, notices = _lines(result, of_worn), _notices(result)
     if at_home:
         tables |= at_home.tables
         lines += at_home.lines
         notices += at_home.notices
-    return Scored(result, lines, too_long, simulated=flag, tables=tables, notices=notices)
+    return Scored(result, lines, long_tables, simulated=flag, tables=tables, notices=notices)
 
 
 def to_json(outcome: Scored[Syllables] | NotScored) -> dict[str, Any]:
@@ -182,22 +198,6 @@ def _notices(result: Syllables) -> list[str]:
     if worn.smr_guarded:
         notices.append("The chain's estimate was unsound, so the SMR is the syllable shares.")
     return [*notices, *filter(None, [result.not_compared])]
-
-
-def _sequence_table(worn: list[tuple[Session, Stream]]) -> Table:
-    frames = [
-        pl.DataFrame({"time_s": rows.time_s.round(2), "run": rows.run, **rows.columns}).select(
-            pl.lit(session.name, pl.Categorical).alias("session"), pl.all()
-        )
-        for session, rows in worn
-    ]
-    columns = {
-        "session": "File, or band and boot",
-        "time_s": "Start of the window since the session's start, s",
-        "run": "Unbroken stretch within the session",
-        "syllable": _SYLLABLE,
-    }
-    return Table(pl.concat(frames), "One window of worn time", columns)
 
 
 def _smr_table(result: Syllables, k: int) -> Table:

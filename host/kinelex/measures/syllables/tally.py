@@ -1,33 +1,36 @@
 """A person's worn time as counts for each half hour. Counts add up, so any span is one sum."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from kinelex.contract.piece import Piece
 from kinelex.core.arrays import BoolArray, FloatArray, IntArray
 from kinelex.core.days import HALF_HOUR_S
 from kinelex.core.session import Session, Stream
-from kinelex.measures.syllables.smr import count_sequence, estimate_smrs
-from kinelex.measures.wear.states import is_moving
+from kinelex.measures.syllables.smr import Counts, count_sequence, estimate_smrs
 
 # Upper edges, in steps, of the classes of dwell time. Syllable 0, the quietest, is a pause.
 _MOVE_EDGES = (1, 2, 3, 5)
 _PAUSE_EDGES = (1, 2, 4, 8, 16, 32)
 
 Sums = Mapping[str, NDArray[Any]]
-# From a session, its worn syllables and the edges of its half hours, a row for each half hour.
-MoreSums = Callable[[Session, Stream, FloatArray], Sums]
+# From a piece, its worn syllables and the edges of its half hours, a row for each half hour.
+MoreSums = Callable[[Piece, Stream, FloatArray], Sums]
 
 
 @dataclass(frozen=True)
 class HalfHours:
-    """Row i starts at `local_s[i]` on the wearer's clock (NaN if undated), in time order."""
+    """Row i starts at `local_s[i]` on the wearer's clock (NaN if undated), in time order.
+
+    `moment_s` keeps the hour that autumn repeats apart from its twin.
+    """
 
     local_s: FloatArray
+    moment_s: FloatArray
     step_s: float
     counts: Sums
 
@@ -35,12 +38,17 @@ class HalfHours:
     def worn_s(self) -> FloatArray:
         return self.counts["syllables"].sum(axis=1) * self.step_s
 
-    def where(self, keep: BoolArray) -> "HalfHours":
+    @property
+    def worn(self) -> Counts:
+        sums = self.total()
+        return Counts(sums["syllables"], sums["transitions"])
+
+    def where(self, keep: BoolArray | IntArray) -> "HalfHours":
         counts = {name: values[keep] for name, values in self.counts.items()}
-        return HalfHours(self.local_s[keep], self.step_s, counts)
+        return HalfHours(self.local_s[keep], self.moment_s[keep], self.step_s, counts)
 
     def total(self, keep: BoolArray | slice = slice(None)) -> Sums:
-        return {name: values[keep].sum(axis=0) for name, values in self.counts.items()}
+        return {name: _wide(values[keep].sum(axis=0)) for name, values in self.counts.items()}
 
 
 def smr_of(sums: Sums) -> FloatArray:
@@ -48,55 +56,73 @@ def smr_of(sums: Sums) -> FloatArray:
 
 
 def tally(
-    worn: Iterable[tuple[Session, Stream]], k: int, step_s: float, more: MoreSums | None = None
+    piece: Piece,
+    rows: Stream,
+    moving: BoolArray,
+    k: int,
+    step_s: float,
+    more: MoreSums | None = None,
 ) -> HalfHours:
-    """`worn` has each session's worn syllables. Sessions that share a half hour share its row."""
-    rows: dict[tuple[float, float], tuple[float, dict[str, NDArray[Any]]]] = {}
-    for number, (session, stream) in enumerate(worn):
-        if not len(stream):
-            continue
-        edges_s, local_s = _half_hour_edges(session, stream.time_s[0], stream.time_s[-1])
-        moving = is_moving(session, stream.time_s)
-        bounds = np.searchsorted(stream.time_s, edges_s)
-        logged = more(session, stream, edges_s) if more else {}
-        for i, (first, stop) in enumerate(pairwise(bounds)):
-            if first == stop:
-                continue
-            counts = _count(stream["syllable"], stream.run, moving, first, stop, k)
-            counts |= {name: sums[i] for name, sums in logged.items()}
-            key = _moment(session, number, edges_s[i], local_s[i])
-            if key in rows:
-                counts = {name: values + rows[key][1][name] for name, values in counts.items()}
-            rows[key] = local_s[i], counts
-    ordered = [rows[key] for key in sorted(rows)]
+    """`rows` are the worn syllables."""
+    own = piece.own(rows.time_s)
     shapes = {"syllables": (k,), "transitions": (k, k), "moving": (k,)}
     shapes |= {"move_dwells": (len(_MOVE_EDGES) + 1,), "pause_dwells": (len(_PAUSE_EDGES) + 1,)}
-    shapes |= {name: one.shape for _, counts in ordered[:1] for name, one in counts.items()}
-    stacked = {
-        name: np.array([counts[name] for _, counts in ordered]).reshape(-1, *shape)
+    edges_s, local_s = _half_hour_edges(piece.session, rows.time_s[own])
+    bounds = np.searchsorted(rows.time_s, edges_s).clip(own.start, own.stop)
+    filled = np.flatnonzero(np.diff(bounds))
+    each = [_count(rows["syllable"], rows.run, moving, bounds[i], bounds[i + 1], k) for i in filled]
+    # Small integers, since a year has 17,520 tables of transitions.
+    counts = {
+        name: np.array([one[name] for one in each], np.uint16).reshape(-1, *shape)
         for name, shape in shapes.items()
     }
-    return HalfHours(np.array([local_s for local_s, _ in ordered]), step_s, stacked)
+    counts |= {
+        name: one[filled] for name, one in (more(piece, rows, edges_s) if more else {}).items()
+    }
+    moments_s = _moments_s(piece.session, edges_s, local_s)
+    return HalfHours(local_s[filled], moments_s[filled], step_s, counts)
 
 
-def _half_hour_edges(
-    session: Session, first_s: float, last_s: float
-) -> tuple[FloatArray, FloatArray]:
+def joined(pieces: Sequence[tuple[Session, HalfHours]]) -> HalfHours:
+    """Pieces that share a half hour share its row. Undated sessions come last, one by one."""
+    numbers: dict[int, int] = {}
+    keys = []
+    for session, one in pieces:
+        number = 0 if session.start else numbers.setdefault(id(session), len(numbers) + 1)
+        keys.append(np.column_stack([np.full(len(one.moment_s), number), one.moment_s]))
+    moments, first, row = np.unique(np.vstack(keys), True, True, axis=0)
+    parts = [one for _, one in pieces]
+    places = np.split(row.ravel(), np.cumsum([len(one.local_s) for one in parts])[:-1])
+    counts = {}
+    for name, like in parts[0].counts.items():
+        counts[name] = np.zeros((len(first), *like.shape[1:]), like.dtype)
+        for one, own in zip(parts, places, strict=True):
+            counts[name][own] += one.counts[name]
+    local_s = np.concatenate([one.local_s for one in parts])[first]
+    return HalfHours(local_s, moments[:, 1], parts[0].step_s, counts)
+
+
+def _wide(sums: NDArray[Any]) -> NDArray[Any]:
+    return sums.astype(np.int64) if sums.dtype.kind == "u" else sums
+
+
+def _half_hour_edges(session: Session, time_s: FloatArray) -> tuple[FloatArray, FloatArray]:
     """In session time and in local time. Clocks change by whole half hours, so one grid serves."""
-    origin_s = session.local_time_s(np.array([first_s]))
-    start_s = first_s - (0 if origin_s is None else origin_s[0] % HALF_HOUR_S)
-    edges_s = start_s + HALF_HOUR_S * np.arange((last_s - start_s) // HALF_HOUR_S + 2)
+    first_s, last_s = time_s[[0, -1]] if len(time_s) else (0.0, 0.0)
+    if (origin_s := session.local_time_s(np.array([first_s]))) is not None:
+        first_s -= origin_s[0] % HALF_HOUR_S
+    elif session.is_excerpt:
+        first_s -= first_s % HALF_HOUR_S
+    edges_s = first_s + HALF_HOUR_S * np.arange((last_s - first_s) // HALF_HOUR_S + 2)
     middles_s = session.local_time_s(edges_s + HALF_HOUR_S / 2)
     if middles_s is None:
         return edges_s, np.full(len(edges_s), np.nan)
     return edges_s, middles_s // HALF_HOUR_S * HALF_HOUR_S
 
 
-def _moment(session: Session, number: int, edge_s: float, local_s: float) -> tuple[float, float]:
-    """Sorts half hours, and keeps the hour that autumn repeats apart from its twin."""
-    if session.start is None:
-        return 1 + number, edge_s
-    return 0, round(session.start.timestamp() + edge_s) if session.start.tzinfo else local_s
+def _moments_s(session: Session, edges_s: FloatArray, local_s: FloatArray) -> FloatArray:
+    is_naive = session.start and not session.start.tzinfo
+    return local_s if is_naive else np.rint(session.clock_start_s + edges_s)
 
 
 def _count(

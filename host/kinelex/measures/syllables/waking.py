@@ -44,4 +44,9 @@ def is_like_a_day(waking: Sequence[Waking]) -> bool:
     free = [one for one in waking if one.is_free_living]
     awake_s = sum(len(one.rows) * one.rows.step_s for one in free)
     moving_s = sum(int(one.moves.sum()) * one.rows.step_s for one in free)
+    return is_enough_for_a_day(awake_s, moving_s)
+
+
+def is_enough_for_a_day(awake_s: float, moving_s: float) -> bool:
+    """Both of free living."""
     return awake_s >= DAY_AWAKE_S and moving_s >= DAY_MOVING_S

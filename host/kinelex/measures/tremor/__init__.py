@@ -9,7 +9,7 @@ from kinelex.contract.series import Series, Share, Value
 from kinelex.measures import papers
 from kinelex.measures.dynamic_net import now, section
 from kinelex.measures.dynamic_net.commands import trainer_of
-from kinelex.measures.tremor import band, method, reported, summary
+from kinelex.measures.tremor import band, digest, method, reported, summary
 from kinelex.page.words import SHARE_OF_TIME
 
 TREMOR = Measure(
@@ -31,6 +31,8 @@ TREMOR = Measure(
     band=band.plan,
     result=summary.Tremor,
     summarize=summary.summarize,
+    digests=(digest.shaking_of,),
+    long_tables={"tremor_seconds": digest.second_rows, "tremor_emg": digest.emg_rows},
     series=(
         Series(
             "tremor",
@@ -43,12 +45,13 @@ TREMOR = Measure(
             ),
             colour="#d55e00",
             leads=True,
+            by_piece=True,
             floor=partial(section.floor, "tremor"),
         ),
     ),
     values=(
         Value("tremor_strength", summary.STRENGTH, lambda r: r.strength),
-        Value("tremor_displacement_mm", summary.DISPLACEMENT, lambda r: r.displacement_mm),
+        Value("tremor_displacement_mm", digest.DISPLACEMENT, lambda r: r.displacement_mm),
     ),
     to_json=summary.to_json,
     headlines=partial(section.headlines, "tremor"),

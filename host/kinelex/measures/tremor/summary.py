@@ -5,15 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import polars as pl
 
-from kinelex.contract.outcome import NotScored, Scored
+from kinelex.contract.outcome import LongTable, NotScored, Scored
 from kinelex.contract.wearing import Wearing
-from kinelex.core import spans
 from kinelex.core.arrays import IntArray
-from kinelex.core.session import Session, Stream
-from kinelex.core.tables import Table
-from kinelex.measures.dynamic_net.epochs import epoch_at
+from kinelex.core.histogram import Histogram
 from kinelex.measures.dynamic_net.summary import (
     Graded,
     graded_summary,
@@ -24,23 +20,10 @@ from kinelex.measures.dynamic_net.summary import (
     too_short,
 )
 from kinelex.measures.tremor import emg
-from kinelex.measures.tremor.description import (
-    DESCRIPTORS,
-    LEAST_DB,
-    LINE_STREAM,
-    PROMINENCE,
-    SLOW,
-    displacement_mm,
-)
+from kinelex.measures.tremor.digest import DESCRIBED, STATES, Hindsight, shaking_of
 from kinelex.measures.tremor.features import KIND
-from kinelex.measures.tremor.hindsight import is_at_rest
-from kinelex.measures.tremor.reported import MACHINE, worn_seconds
-from kinelex.measures.walking.summary import walking_spans_s
 
 STRENGTH = "Mean height of the strongest line in 3.5-7.5 Hz above its surroundings, dB"
-DISPLACEMENT = "Displacement of the sensor in tremor, peak to peak, mm"
-STATES = ("rest", "moving", "walking")
-_DESCRIBED = {**DESCRIPTORS, "displacement_mm": DISPLACEMENT}
 _STATE_COLUMN = {"state": "What the arm did: rest, moving or walking; empty without tremor"}
 _FIRST_NET = (
     "A tremor net of the first release logs too little for the strength, the arm's state and the "
@@ -88,83 +71,52 @@ class Tremor(Graded):
 
 
 def summarize(wearing: Wearing) -> Scored[Tremor] | NotScored:
-    pairs = ((session, worn_seconds(wearing, session)) for session in wearing.sessions)
-    worn = [(session, rows) for session, rows in pairs if rows is not None and len(rows)]
-    if not worn:
+    if not (pieces := wearing.pieces(shaking_of)):
         return too_short()
     simulated = is_simulated(wearing, KIND) or is_simulated(wearing, emg.KIND)
-    described = [(session, _described(rows)) for session, rows in worn]
-    graded, medians, tables = graded_summary(KIND, described, simulated, _DESCRIBED)
-    notices, muscle = model_notices(wearing, KIND), None
-    if wearing.worn(emg.STREAM):
-        tables[emg.STREAM] = _emg_table(wearing)
-        muscle = _muscle(tables[emg.STREAM].frame, wearing)
+    each = [(session, one.seconds) for session, one in pieces]
+    graded, medians, tables, seconds = graded_summary(KIND, each, simulated, DESCRIBED)
+    notices, muscle, long_tables = model_notices(wearing, KIND), None, {}
+    if with_emg := [one.with_emg for _, one in pieces if one.with_emg]:
+        muscle = _muscle(wearing, *np.sum(with_emg, axis=0).tolist())
+        about = "One scored second with sEMG"
+        long_tables[emg.STREAM] = LongTable(muscle.covered_s, about, _EMG_COLUMNS)
         notices += _emg_notices(muscle)
     result = Tremor(**vars(graded), **medians, emg=muscle)
-    if all(MACHINE in rows.columns for _, rows in worn):
-        states = np.concatenate([_states(wearing, session, rows) for session, rows in worn])
-        tables["tremor_seconds"] = _with_states(tables["tremor_seconds"], states)
+    if len(judged := [one.hindsight for _, one in pieces if one.hindsight]) == len(pieces):
+        seconds = replace(seconds, columns={**seconds.columns, **_STATE_COLUMN})
         result = replace(
             result,
-            strength=_strength(worn),
-            by_state=_by_state(states, result.share),
-            machine_s=sum(int(rows[MACHINE].sum()) for _, rows in worn),
+            strength=round(sum(one.prominence_db for one in judged) / seconds.rows, 3),
+            by_state=_by_state(np.sum([one.states for one in judged], axis=0), result.share),
+            machine_s=sum(one.machine_hz.total for one in judged),
             incomplete=None,
         )
-        notices += _machine_notices(worn)
-    flag = simulated_notice(KIND, result)
-    return Scored(result, _lines(result), simulated=flag, tables=tables, notices=notices)
+        notices += _machine_notices(judged)
+    return Scored(
+        result,
+        _lines(result),
+        {"tremor_seconds": seconds, **long_tables},
+        simulated=simulated_notice(KIND, result),
+        tables=tables,
+        notices=notices,
+    )
 
 
-def _described(seconds: Stream) -> Stream:
-    columns = {name: np.where(seconds["grade"] > 0, seconds[name], np.nan) for name in DESCRIPTORS}
-    columns["displacement_mm"] = displacement_mm(columns["amplitude_g"], columns["frequency_hz"])
-    return replace(seconds, columns={"grade": seconds["grade"], **columns})
-
-
-def _strength(worn: Sequence[tuple[Session, Stream]]) -> float:
-    """Each second counts with the line of its epoch; a machine's with none."""
-    total_db = 0.0
-    for session, seconds in worn:
-        lines = session.streams[LINE_STREAM]
-        prominence_db = lines[PROMINENCE][epoch_at(lines, seconds.time_s)]
-        total_db += float(np.where(seconds[MACHINE], LEAST_DB, prominence_db).sum(dtype=float))
-    return round(total_db / sum(len(seconds) for _, seconds in worn), 3)
-
-
-def _states(wearing: Wearing, session: Session, seconds: Stream) -> IntArray:
-    """For each second, its place in STATES; -1 without tremor."""
-    states = np.where(is_at_rest(seconds[SLOW], seconds["amplitude_g"]), 0, 1).astype(np.int8)
-    # A violent tremor can pass for steps, but walking also moves the arm.
-    states[(states == 1) & spans.inside(walking_spans_s(wearing, session), seconds.time_s)] = 2
-    states[seconds["grade"] == 0] = -1
-    return states
-
-
-def _by_state(states: IntArray, share: float) -> dict[str, float]:
-    counts = np.bincount(states[states >= 0], minlength=len(STATES))
+def _by_state(counts: IntArray, share: float) -> dict[str, float]:
     shares = (share * counts / max(counts.sum(), 1)).round(6)
     return dict(zip(STATES, shares.tolist(), strict=True))
 
 
-def _with_states(table: Table, states: IntArray) -> Table:
-    names = pl.Series([None, *STATES], dtype=pl.Enum(STATES)).gather(states + 1)
-    return Table(
-        table.frame.with_columns(state=names), table.about, {**table.columns, **_STATE_COLUMN}
-    )
-
-
-def _machine_notices(worn: Sequence[tuple[Session, Stream]]) -> list[str]:
-    frequency_hz, amplitude_g = (
-        np.concatenate([seconds[name][seconds[MACHINE]] for _, seconds in worn])
-        for name in ("frequency_hz", "amplitude_g")
-    )
-    if not len(frequency_hz):
+def _machine_notices(judged: Sequence[Hindsight]) -> list[str]:
+    frequency_hz = Histogram.join(one.machine_hz for one in judged)
+    amplitude_g = Histogram.join(one.machine_g for one in judged)
+    if not frequency_hz.total:
         return []
     return [
-        f"{len(frequency_hz):,} s of shaking, at about {np.median(frequency_hz):.1f} Hz and "
-        f"{1000 * np.median(amplitude_g):.0f} mg RMS, were as even as a machine or a vehicle, and "
-        "count as no tremor."
+        f"{frequency_hz.total:,} s of shaking, at about {frequency_hz.middle().mean():.1f} Hz and "
+        f"{1000 * amplitude_g.middle().mean():.0f} mg RMS, were as even as a machine or a vehicle, "
+        "and count as no tremor."
     ]
 
 
@@ -197,29 +149,10 @@ def _lines(result: Tremor) -> list[str]:
     return [share_line(KIND, result), *(line.replace("%", " %") for line in lines)]
 
 
-def _emg_table(wearing: Wearing) -> Table:
-    seconds = {id(session): worn_seconds(wearing, session) for session in wearing.sessions}
-    grades = {key: rows["grade"] for key, rows in seconds.items() if rows is not None}
-    frames = [
-        pl.DataFrame(
-            {"time_s": rows.time_s.round(2), "grade": grades[id(session)], **rows.columns},
-            nan_to_null=True,
-        ).with_columns(session=pl.lit(session.name))
-        for session, rows in wearing.worn(emg.STREAM)
-    ]
-    frame = pl.concat(frames)[list(_EMG_COLUMNS)].drop_nulls()
-    return Table(frame, "One scored second with sEMG", _EMG_COLUMNS)
-
-
-def _muscle(seconds: pl.DataFrame, wearing: Wearing) -> Muscle:
-    used = len(seconds) > 0 and any(emg.KIND in session.models for session in wearing.sessions)
-    reported, alone = seconds["grade"].to_numpy() > 0, seconds["accel_grade"].to_numpy() > 0
-    return Muscle(
-        len(seconds),
-        used,
-        float(np.mean(reported)) if used else None,
-        float(np.mean(alone)) if len(seconds) else None,
-    )
+def _muscle(wearing: Wearing, covered_s: int, reported_s: int, alone_s: int) -> Muscle:
+    used = covered_s > 0 and any(emg.KIND in session.models for session in wearing.sessions)
+    share_without = alone_s / covered_s if covered_s else None
+    return Muscle(covered_s, used, reported_s / covered_s if used else None, share_without)
 
 
 def _emg_notices(muscle: Muscle) -> list[str]:

@@ -22,6 +22,7 @@ WALKING = Measure(
     band=band.plan,
     result=summary.Walking,
     summarize=summary.summarize,
+    digests=(summary.own_bouts,),
     series=(
         Series(
             "walking",
@@ -32,6 +33,7 @@ WALKING = Measure(
             Value("walking_share", "Share of the worn time spent walking, 0-1", lambda r: r.share),
             colour="#009e73",
             is_sign=False,
+            by_piece=True,
         ),
     ),
     values=(

@@ -7,7 +7,7 @@ import numpy as np
 
 from kinelex.core.arrays import BoolArray, FloatArray, IntArray
 from kinelex.core.session import Stream
-from kinelex.measures.walking.classifier import OTHER, RUNNING, WALKING, Classifier, gravity_at
+from kinelex.measures.walking.classifier import OTHER, RUNNING, WALKING, Classifier
 
 # A bout is rows above the first chance, two of them above the second, and on average the third.
 _POSSIBLE, _SURE, _LIKELY = 0.2, 0.7, 0.55
@@ -19,17 +19,13 @@ _WRONG_STRIDE = 0.25
 
 @dataclass(frozen=True)
 class Bout:
-    """`swing_g` is the RMS of what repeats once a stride but not once a step: the arm's part.
-
-    `gravity_g` is the median acceleration, so it points up.
-    """
+    """`swing_g` is the RMS of what repeats once a stride but not once a step: the arm's part."""
 
     start_s: float
     end_s: float
     is_running: bool
     cadence_per_min: float
     swing_g: float
-    gravity_g: FloatArray
 
     @property
     def duration_s(self) -> float:
@@ -96,5 +92,4 @@ def _describe(
         is_running,
         float(np.mean(120 / rhythm["stride_s"][rows])),
         float(np.mean(rhythm["sway_g"][rows] * np.sqrt(odd_share))),
-        np.median(gravity_at(rhythm, rows), axis=0),
     )

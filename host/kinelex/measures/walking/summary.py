@@ -1,11 +1,13 @@
 """Bouts of walking, and their totals."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from kinelex.contract.outcome import NotScored, Reason, Scored, Told
+from kinelex.contract.piece import Piece
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
 from kinelex.core.arrays import FloatArray
@@ -59,6 +61,18 @@ def bouts_of(wearing: Wearing, session: Session) -> list[Bout]:
     return wearing.once(f"bouts {id(session)}", find)
 
 
+def own_bouts(piece: Piece) -> list[list[Any]]:
+    """The fields of each."""
+    bouts = bouts_of(piece.wearing, piece.session)
+    numbers, spans_s = piece.own_bouts(
+        np.array([(b.start_s, b.end_s) for b in bouts]).reshape(-1, 2)
+    )
+    return [
+        [*span_s, bouts[at].is_running, bouts[at].cadence_per_min, bouts[at].swing_g]
+        for at, span_s in zip(numbers, spans_s.tolist(), strict=True)
+    ]
+
+
 def walking_spans_s(wearing: Wearing, session: Session) -> FloatArray:
     """Running too."""
     return _spans_s(bouts_of(wearing, session))
@@ -76,7 +90,7 @@ def summarize(wearing: Wearing) -> Scored[Walking] | NotScored:
             return logged.NOT_LOGGED
         why = f"it takes {_LEAST_ROWS * STEP_S:g} s of wear without a gap"
         return NotScored(Reason.TOO_LITTLE, why, "Use a longer recording.", Told.QUIETLY)
-    found = [(one.name, bout) for one in wearing.sessions for bout in bouts_of(wearing, one)]
+    found = [(one.name, Bout(*fields)) for one, own in wearing.pieces(own_bouts) for fields in own]
     walks = [bout for _, bout in found if not bout.is_running]
     durations_s = np.array([bout.duration_s for bout in walks])
     walking_s, steps = float(durations_s.sum()), sum(bout.steps for bout in walks)

@@ -19,6 +19,7 @@ WEAR = Measure(
     band=band.plan,
     result=summary.Wear,
     summarize=summary.summarize,
+    digests=(summary.moving_s_of,),
     excludes=states.off_spans_among,
     series=(
         Series(
@@ -32,6 +33,7 @@ WEAR = Measure(
             ),
             colour="#77818d",
             is_sign=False,
+            by_piece=True,
         ),
     ),
     headlines=section.headlines,

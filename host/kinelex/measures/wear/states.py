@@ -54,8 +54,17 @@ def is_worn(session: Session, time_s: FloatArray) -> BoolArray:
 
 def is_moving(session: Session, time_s: FloatArray) -> BoolArray:
     """Time that no epoch covers counts as moving."""
-    still_s = (spans_s(session, STILL), spans_s(session, NOT_WORN), off_spans_s(session))
-    return ~spans.inside(spans.union(*still_s), time_s)
+    return ~spans.inside(_still_spans_s(session), time_s)
+
+
+def is_moving_in(wearing: Wearing, session: Session, time_s: FloatArray) -> BoolArray:
+    """The same, for what asks more than once."""
+    still_s = wearing.once(f"still {id(session)}", lambda: _still_spans_s(session))
+    return ~spans.inside(still_s, time_s)
+
+
+def _still_spans_s(session: Session) -> FloatArray:
+    return spans.union(spans_s(session, STILL), spans_s(session, NOT_WORN), off_spans_s(session))
 
 
 def _judged(found: list[Stretch]) -> dict[int, FloatArray]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from kinelex.contract.outcome import Scored
+from kinelex.contract.piece import Piece
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
 from kinelex.core.plain import HIDDEN
@@ -38,6 +39,10 @@ def moving_share(wear: Wear) -> float | None:
     return round(min(1.0, wear.moving_s / wear.worn_s), 6) if wear.worn_s else None
 
 
+def moving_s_of(piece: Piece) -> float:
+    return spans.total_s(piece.own_spans_s(moving_spans_s(piece.wearing, piece.session)))
+
+
 def summarize(wearing: Wearing) -> Scored[Wear]:
     rows = []
     for session in wearing.sessions:
@@ -53,7 +58,7 @@ def summarize(wearing: Wearing) -> Scored[Wear]:
         frame = pl.DataFrame(events, list(_EVENT_COLUMNS), orient="row")
         tables["events"] = Table(frame, "One event that a band logged", _EVENT_COLUMNS)
     line = "Worn {}, not worn {}, lost {}".format(*map(_duration, totals.values()))
-    moving_s = sum(spans.total_s(moving_spans_s(wearing, one)) for one in wearing.sessions)
+    moving_s = sum(own_s for _, own_s in wearing.pieces(moving_s_of))
     return Scored(Wear(**totals, moving_s=moving_s), [line], tables=tables)
 
 

@@ -20,7 +20,7 @@ from kinelex.measures.score.features import features_of
 from kinelex.measures.score.logged import logged_half_hours
 from kinelex.measures.score.training.sample import Sample
 from kinelex.measures.syllables.codebook import KIND, Codebook
-from kinelex.measures.syllables.half_hours import codebook_of
+from kinelex.measures.syllables.own_codebook import codebook_of
 from kinelex.measures.syllables.sampling import sample_windows, windows_of
 from kinelex.measures.syllables.train import least_affected
 from kinelex.study.batch import Job, run_batch

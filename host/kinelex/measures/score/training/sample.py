@@ -19,7 +19,7 @@ from kinelex.measures.score.features import SCOPES, features_of
 from kinelex.measures.score.linear import Features
 from kinelex.measures.score.logged import logged_half_hours
 from kinelex.measures.score.validation import MIN_PEOPLE, Rated
-from kinelex.measures.syllables.half_hours import codebook_of
+from kinelex.measures.syllables.own_codebook import codebook_of
 from kinelex.page.words import some
 from kinelex.study.batch import Job, content_id, run_batch
 from kinelex.study.cache import Cache

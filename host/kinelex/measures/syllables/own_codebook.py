@@ -1,9 +1,8 @@
-"""A case's codebook, and its half hours of syllables."""
+"""A case's codebook."""
 
 from kinelex.contract.wearing import Wearing
 from kinelex.core.errors import KinelexError
 from kinelex.measures.syllables.codebook import KIND, Codebook
-from kinelex.measures.syllables.tally import HalfHours, MoreSums, tally
 
 
 def codebook_of(wearing: Wearing) -> Codebook:
@@ -14,8 +13,3 @@ def codebook_of(wearing: Wearing) -> Codebook:
             "Name its folder with --models."
         )
     return Codebook.from_params(model.params)
-
-
-def half_hours_of(wearing: Wearing, more: MoreSums | None = None) -> HalfHours:
-    codebook = codebook_of(wearing)
-    return tally(wearing.worn("syllables"), len(codebook), codebook.spec.step_s, more)
