@@ -134,7 +134,8 @@ class _Log:
     def digest(self, start_s: float, end_s: float) -> str:
         some = self._blocks(start_s, end_s)
         content = [self.index.digests[number] for number in self.index.holding(some)]
-        parts = (self.index.header.to_bytes(), *content, self._ends_s[some].tobytes())
+        # The first segment has the header.
+        parts = (self.index.digests[0], *content, self._ends_s[some].tobytes())
         return hashlib.sha256(b"".join(parts)).hexdigest()
 
     @cached_property

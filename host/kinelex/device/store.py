@@ -10,18 +10,21 @@ from kinelex.device.header import Header
 from kinelex.device.index import index_log, read_header
 
 SUFFIX = ".klx"
+_SEGMENTS = f"[0-9]*{SUFFIX}"
 
 
 def is_session(path: Path) -> bool:
     """A session's folder, or one segment of it."""
-    return bool(segment_files(path))
+    if path.is_file():
+        return path.suffix == SUFFIX
+    return any(path.glob(_SEGMENTS))
 
 
 def segment_files(session: Path) -> list[Path]:
     if session.is_file():
         return [session] if session.suffix == SUFFIX else []
     # Of `000001.klx` and `000001 - Copy.klx`, the longer one; of equals, the plain name.
-    found = sorted(session.glob(f"[0-9]*{SUFFIX}"), key=lambda p: (p.stat().st_size, -len(p.name)))
+    found = sorted(session.glob(_SEGMENTS), key=lambda p: (p.stat().st_size, -len(p.name)))
     by_number = {segment_number(path): path for path in found}
     return [by_number[number] for number in sorted(by_number)]
 

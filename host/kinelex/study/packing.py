@@ -5,12 +5,14 @@ Unlike a pickle it runs no code: only dataclasses and enums that are imported al
 
 import io
 import json
+import math
 import sys
 import zipfile
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import date, datetime
 from enum import Enum
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -20,14 +22,17 @@ import polars as pl
 from kinelex.core.memory import release_freed
 
 _LARGE_BYTES = 4 << 20
+# Smaller arrays share one member: a day has a hundred, and a member of their own is slow to open.
+_SMALL_BYTES, _SHARED = 64 << 10, "small"
 # No text of a user's holds a NUL, so this key cannot be one of theirs.
 _TAG = "\0"
 
 
 def pack(value: Any) -> bytes:
-    packed = io.BytesIO()
+    packed, small = io.BytesIO(), bytearray()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("value.json", json.dumps(_encode(value, archive)))
+        archive.writestr("value.json", json.dumps(_encode(value, archive, small)))
+        archive.writestr(_SHARED, small)
     return packed.getvalue()
 
 
@@ -35,10 +40,11 @@ def unpack(packed: bytes) -> Any:
     if len(packed) > _LARGE_BYTES:
         release_freed()
     with zipfile.ZipFile(io.BytesIO(packed)) as archive:
-        return json.loads(archive.read("value.json"), object_hook=lambda v: _decode(v, archive))
+        decode = partial(_decode, archive=archive, small=archive.read(_SHARED))
+        return json.loads(archive.read("value.json"), object_hook=decode)
 
 
-def _encode(value: Any, archive: zipfile.ZipFile) -> Any:
+def _encode(value: Any, archive: zipfile.ZipFile, small: bytearray) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, Enum):
@@ -46,20 +52,23 @@ def _encode(value: Any, archive: zipfile.ZipFile) -> Any:
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, list):
-        return [_encode(item, archive) for item in value]
+        return [_encode(item, archive, small) for item in value]
     if isinstance(value, tuple):
-        return {_TAG: ["tuple", *(_encode(item, archive) for item in value)]}
+        return {_TAG: ["tuple", *(_encode(item, archive, small) for item in value)]}
     if isinstance(value, Mapping):
         if all(isinstance(key, str) for key in value):
-            return {key: _encode(item, archive) for key, item in value.items()}
-        return {_TAG: ["dict", *(_encode(pair, archive) for pair in value.items())]}
+            return {key: _encode(item, archive, small) for key, item in value.items()}
+        return {_TAG: ["dict", *(_encode(pair, archive, small) for pair in value.items())]}
     if isinstance(value, datetime):
         return {_TAG: ["datetime", value.isoformat(), getattr(value.tzinfo, "key", None)]}
     if isinstance(value, date):
         return {_TAG: ["date", value.isoformat()]}
     if is_dataclass(value):
         given = {one.name: getattr(value, one.name) for one in fields(value) if one.init}
-        return {_TAG: ["dataclass", *_name_of(type(value)), _encode(given, archive)]}
+        return {_TAG: ["dataclass", *_name_of(type(value)), _encode(given, archive, small)]}
+    if isinstance(value, np.ndarray) and value.nbytes < _SMALL_BYTES and value.dtype.kind in "biuf":
+        small += value.tobytes()
+        return {_TAG: ["small", len(small) - value.nbytes, value.dtype.str, value.shape]}
     content, name = io.BytesIO(), str(len(archive.filelist))
     if isinstance(value, pl.DataFrame):
         value.write_parquet(content, compression="lz4", statistics=False)
@@ -70,7 +79,7 @@ def _encode(value: Any, archive: zipfile.ZipFile) -> Any:
     return {_TAG: ["array", f"{name}.npy"]}
 
 
-def _decode(value: dict[str, Any], archive: zipfile.ZipFile) -> Any:
+def _decode(value: dict[str, Any], archive: zipfile.ZipFile, small: bytes) -> Any:
     match value.get(_TAG):
         case None:
             return value
@@ -89,6 +98,8 @@ def _decode(value: dict[str, Any], archive: zipfile.ZipFile) -> Any:
             return _class_of(module, name)(**given)
         case ["frame", name]:
             return pl.read_parquet(io.BytesIO(archive.read(name)))
+        case ["small", at, kind, shape]:
+            return np.frombuffer(small, kind, math.prod(shape), at).reshape(shape).copy()
         case ["array", name]:
             return np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
     raise ValueError("an unknown tag")

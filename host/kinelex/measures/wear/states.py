@@ -54,17 +54,22 @@ def is_worn(session: Session, time_s: FloatArray) -> BoolArray:
 
 def is_moving(session: Session, time_s: FloatArray) -> BoolArray:
     """Time that no epoch covers counts as moving."""
-    return ~spans.inside(_still_spans_s(session), time_s)
+    return ~spans.inside(_still_spans_s(session, off_spans_s(session)), time_s)
 
 
 def is_moving_in(wearing: Wearing, session: Session, time_s: FloatArray) -> BoolArray:
     """The same, for what asks more than once."""
-    still_s = wearing.once(f"still {id(session)}", lambda: _still_spans_s(session))
-    return ~spans.inside(still_s, time_s)
+
+    def find() -> FloatArray:
+        is_alone = len(wearing.sessions) == 1
+        off_s = off_spans_among(wearing, session) if is_alone else off_spans_s(session)
+        return _still_spans_s(session, off_s)
+
+    return ~spans.inside(wearing.once(f"still {id(session)}", find), time_s)
 
 
-def _still_spans_s(session: Session) -> FloatArray:
-    return spans.union(spans_s(session, STILL), spans_s(session, NOT_WORN), off_spans_s(session))
+def _still_spans_s(session: Session, off_s: FloatArray) -> FloatArray:
+    return spans.union(spans_s(session, STILL), spans_s(session, NOT_WORN), off_s)
 
 
 def _judged(found: list[Stretch]) -> dict[int, FloatArray]:
