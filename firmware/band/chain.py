@@ -1,7 +1,7 @@
 """Drives the kernels: raw frames in, the payloads of data blocks out."""
 
 from band.sensors import Sensor
-from kernels.codec import end_section, packed
+from kernels.codec import end_section, note_block, packed, put_number, take_bytes
 from kernels.frames import (
     BLOCK_FRAMES,
     CHANNELS,
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 FRAME_MS = 20
+_FRAMING_BYTES = 9
 WITH_GYRO = CHANNELS == 6
 
 
@@ -29,6 +30,10 @@ def put_varint(out: bytearray, value: int) -> None:
         out.append(value & 127 | 128)
         value >>= 7
     out.append(value)
+
+
+def _folded(value: int) -> int:
+    return 2 * value if value >= 0 else -2 * value - 1
 
 
 class Chain:
@@ -78,17 +83,21 @@ class Chain:
     def take_block(self, end_ms: int) -> bytearray:
         """All rows since the last block. `end_ms` is when frame number `self.frames` is due."""
         out = bytearray()
-        for value in (self.run, self.frames, self.frames - self._taken, end_ms):
+        offset = _folded(end_ms - FRAME_MS * self.frames)
+        for value in (self.run, self.frames, self.frames - self._taken, offset):
             put_varint(out, value)
-        self._taken = self.frames
+        first_frame, self._taken = self._taken, self.frames
+        head_bytes, rows_before = len(out), self._rows[:]
         for stream in range(STREAMS):
-            rows = pack(stream)
-            size = end_section()
-            self._rows[stream] += rows
-            put_varint(out, -(-self.frames // hop(stream)) - self._rows[stream])
-            put_varint(out, rows)
-            put_varint(out, size)
-            out.extend(packed[:size])
+            self._rows[stream] += pack(stream)
+            out.extend(packed[: take_bytes()])
+        out.extend(packed[: end_section()])
+        for stream in range(STREAMS):
+            lag = -(-self.frames // hop(stream)) - self._rows[stream]
+            put_number(_folded(lag - 1))
+            put_number(_folded(lag + (-first_frame // hop(stream)) + rows_before[stream]))
+        out[head_bytes:head_bytes] = packed[: end_section()]
+        note_block(self.frames - first_frame, len(out) + _FRAMING_BYTES)
         return out
 
     def _measure(self) -> None:

@@ -15,11 +15,11 @@ if TYPE_CHECKING:
 
 FOLDER = "/log" if "log" in os.listdir("/") else "log"  # it may be a disk of its own
 HEADER_FILE = "header.json"
-_HEADER = const(0x11)  # the high four bits of a block's kind are the format's version
-_DATA = const(0x12)
-_EVENT = const(0x13)
-_SEGMENT_BYTES = const(32_768)
-_BLOCK_BYTES = const(4096)
+_HEADER = const(0x21)  # the high four bits of a block's kind are the format's version
+_DATA = const(0x22)
+_EVENT = const(0x23)
+_SEGMENT_BYTES = const(65_432)  # what littlefs puts in 16 blocks, beside its pointers
+_POINTER_BYTES = const(104)
 _ENTRY_BYTES = const(256)  # a file's share of its folder's blocks
 # Left free for the filesystem's own copying, and for the events of a band that has stopped.
 _RESERVE_BYTES = const(24_576)
@@ -55,10 +55,6 @@ class Log:
             os.remove(FOLDER + "/" + previous)
 
     def data(self, payload: bytearray) -> None:
-        if self._size >= _SEGMENT_BYTES:
-            # Measuring could outlast the sensor's FIFO, so this counts the segment's last block.
-            room_bytes = self.room_bytes + self._size % _BLOCK_BYTES - _BLOCK_BYTES - _ENTRY_BYTES
-            self._open_next(1, max(0, room_bytes))
         self._append(_DATA, payload)
 
     def event(self, at_ms: int, kind: str, detail: object = "") -> None:
@@ -121,6 +117,10 @@ class Log:
             self.measure_room()
 
     def _append(self, kind: int, payload: bytes | bytearray) -> None:
+        if self._file and self._size + len(payload) + 9 > _SEGMENT_BYTES:
+            # Measuring could outlast the sensor's FIFO, so this counts what the segment leaves.
+            lost_bytes = (_SEGMENT_BYTES - self._size) % 4096 + _POINTER_BYTES + _ENTRY_BYTES
+            self._open_next(1, max(0, self.room_bytes - lost_bytes))
         if self._headers_due:
             self._begin_segment()
         if not self._file:

@@ -1,6 +1,6 @@
 """Each second's dyskinesia grade."""
 
-from kernels.codec import put_runs
+from kernels.codec import put_codes
 from kernels.dialect import int32, table32, uint8
 from kernels.fir_net import LATE_ROWS, STATE_SIZE, feed, restart
 from kernels.frames import BLOCK_FRAMES
@@ -42,7 +42,7 @@ def finish() -> None:
 def pack() -> int:
     global graded
     count = graded
-    put_runs(grades, count, 2)
+    put_codes(grades, count, 2)
     graded = 0
     return count
 

@@ -1,6 +1,6 @@
 """The mean of each dyskinesia feature over an epoch. A still epoch logs its first code alone."""
 
-from kernels.codec import put_bits
+from kernels.codec import add, put_column
 from kernels.dialect import given, int32, table32, uint8
 from kernels.frames import BLOCK_FRAMES
 from measures.dyskinesia_features import FEATURES, rows
@@ -8,6 +8,7 @@ from measures.spectrum import fresh_rows
 
 SECONDS = given()
 BITS = given()
+LESS_THE_LAST = given()  # a bit for each feature that is logged less the one before it
 # For each feature: the value of code 0 in Q10, and the codes in 1.
 SCALES = table32()
 
@@ -42,9 +43,10 @@ def pack() -> int:
     global epochs
     count = epochs
     for i in range(FEATURES):
-        for epoch in range(count):
-            if i == 0 or codes[epoch * FEATURES]:
-                put_bits(codes[epoch * FEATURES + i], BITS)
+        for at in range(0, FEATURES * count, FEATURES):
+            if i == 0 or codes[at]:
+                add(codes[at + i] - (codes[at + i - 1] if (LESS_THE_LAST >> i) & 1 else 0))
+        put_column(BITS)
     epochs = 0
     return count
 

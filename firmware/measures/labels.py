@@ -1,6 +1,6 @@
 """A user's own model on each window's features: a class, or a number as one of STEPS + 1 codes."""
 
-from kernels.codec import put_bits, put_runs
+from kernels.codec import put_codes
 from kernels.dense_net import infer, outputs
 from kernels.dialect import given, uint8
 from kernels.forest import mean, vote
@@ -33,11 +33,7 @@ def push(count: int) -> None:
 def pack() -> int:
     global rows
     count = rows
-    if CLASSES:
-        put_runs(waiting, count, BITS)
-    else:
-        for row in range(count):
-            put_bits(waiting[row], BITS)
+    put_codes(waiting, count, BITS)
     rows = 0
     return count
 

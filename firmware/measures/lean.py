@@ -1,6 +1,6 @@
 """Gravity across the wrist in each epoch, from a few of its frames."""
 
-from kernels.codec import put_bits
+from kernels.codec import put_codes
 from kernels.dialect import given, uint8
 from kernels.frames import BLOCK_FRAMES, accel
 
@@ -46,7 +46,6 @@ def push(count: int) -> None:
 def pack() -> int:
     global rows
     count = rows
-    for row in range(count):
-        put_bits(waiting[row], 3)
+    put_codes(waiting, count, 3)
     rows = 0
     return count

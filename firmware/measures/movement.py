@@ -1,6 +1,6 @@
 """Each ten seconds: how many of them had movement, and its mean level in each bin of 1-3.5 Hz."""
 
-from kernels.codec import put_bits
+from kernels.codec import add, put_column
 from kernels.dialect import given, int32, uint8
 from kernels.frames import BLOCK_FRAMES
 from measures.spectrum import BINS, exponents, fresh_rows, log2_g2_q10, power
@@ -50,7 +50,9 @@ def pack() -> int:
     for column in range(WIDTH):
         for at in range(0, WIDTH * count, WIDTH):
             if column == 0 or waiting[at] > 0:
-                put_bits(waiting[at + column], CODE_BITS)
+                # A level is logged less the one below it.
+                add(waiting[at + column] - (waiting[at + column - 1] if column > 1 else 0))
+        put_column(CODE_BITS)
     rows = 0
     return count
 

@@ -1,6 +1,6 @@
 """The wearer's own OFF model, applied to each ten seconds with movement."""
 
-from kernels.codec import put_bits
+from kernels.codec import put_codes
 from kernels.dialect import given, table32, uint8
 from measures.movement import MAX_ROWS, WIDTH, waiting, waiting_rows
 
@@ -36,7 +36,6 @@ def finish() -> None:
 def pack() -> int:
     global rows
     count = rows
-    for row in range(count):
-        put_bits(scores[row], BITS)
+    put_codes(scores, count, BITS)
     rows = 0
     return count

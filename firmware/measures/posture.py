@@ -1,6 +1,6 @@
 """Each epoch's liveliest second and, if the limb kept its pose, the mean acceleration."""
 
-from kernels.codec import put_bits, put_runs
+from kernels.codec import add, put_codes, put_column
 from kernels.dialect import given, int32, uint8
 from kernels.frames import BLOCK_FRAMES
 from measures.tenths import fresh_samples, size_code, smooth
@@ -66,14 +66,14 @@ def push(count: int) -> None:
 def pack() -> int:
     global rows
     count = rows
-    for row in range(count):
-        put_bits(peaks[row], 4)
-    put_runs(rests, count, 1)
-    put_runs(noted, count, 1)
+    put_codes(peaks, count, 4)
+    put_codes(rests, count, 1)
+    put_codes(noted, count, 1)
     for axis in range(3):
         for row in range(count):
             if noted[row]:
-                put_bits(poses[3 * row + axis], 8)
+                add(poses[3 * row + axis])
+        put_column(8)
     rows = 0
     return count
 

@@ -4,7 +4,7 @@ Four channels are correlated with their own past: the three axes together (the s
 squared length of the acceleration, which near 1 g follows the vertical (the bounce).
 """
 
-from kernels.codec import put_bits, put_runs
+from kernels.codec import add, put_codes, put_column
 from kernels.dialect import given, inline, int16, int32, uint8
 from kernels.frames import BLOCK_FRAMES
 from measures.tenths import fresh_samples, rough, size_code, smooth
@@ -69,12 +69,12 @@ def push(count: int) -> None:
 def pack() -> int:
     global rows
     count = rows
-    put_runs(flags, count, 1)
+    put_codes(flags, count, 1)
     for column in range(COLUMNS):
-        bits = 4 if column else 7
         for row in range(count):
             if flags[row]:
-                put_bits(codes[COLUMNS * row + column], bits)
+                add(codes[COLUMNS * row + column])
+        put_column(4 if column else 7)
     rows = 0
     return count
 

@@ -1,8 +1,8 @@
 """50 Hz to 25 Hz, band-pass, window, nearest syllable."""
 
 from kernels.biquad import cascade
-from kernels.codec import put_runs
-from kernels.dialect import given, int16, int32, table32, uint8
+from kernels.codec import add, put_steps
+from kernels.dialect import given, inline, int16, int32, table16, table32, uint8
 from kernels.frames import BLOCK_FRAMES, accel
 from kernels.nearest import WIDTH, nearest
 from kernels.nearest_shape import POINTS, nearest_shape
@@ -10,6 +10,9 @@ from kernels.nearest_shape import POINTS, nearest_shape
 STEP = given()  # 25 Hz samples
 LIMIT = given()  # counts of 1/512 g
 BITS = given()
+SYLLABLES = given()
+RANKS = table16()  # of each syllable among the followers of each, several in a word
+RANKS_A_WORD = 15 // BITS
 SOS_Q16 = table32()
 SECTIONS = len(SOS_Q16) // 5
 FILTER_SIZE = 2 * SECTIONS + 2
@@ -54,9 +57,17 @@ def push(count: int) -> None:
 def pack() -> int:
     global rows
     count = rows
-    put_runs(waiting, count, BITS)
+    for row in range(count):
+        add(_rank(waiting[row - 1], waiting[row]) if row else waiting[0])
+    put_steps(BITS)
     rows = 0
     return count
+
+
+@inline
+def _rank(previous: int, symbol: int) -> int:
+    at = previous * SYLLABLES + symbol
+    return (RANKS[at // RANKS_A_WORD] >> (at % RANKS_A_WORD * BITS)) & ((1 << BITS) - 1)
 
 
 def _add_sample(at: int) -> None:

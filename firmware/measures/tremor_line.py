@@ -3,7 +3,7 @@
 The tremor net's module fills `prominences`, in log2 and Q10, and then calls `add_second`.
 """
 
-from kernels.codec import put_bits
+from kernels.codec import put_codes
 from kernels.dialect import given, int32, uint8
 from kernels.fixed import log2_q10
 from kernels.frames import BLOCK_FRAMES
@@ -53,7 +53,6 @@ def finish() -> None:
 def pack() -> int:
     global rows
     count = rows
-    for row in range(count):
-        put_bits(codes[row], BITS)
+    put_codes(codes, count, BITS)
     rows = 0
     return count

@@ -4,7 +4,7 @@ Columns of `levels` are those of the spectrum. Only a second with tremor is desc
 spectrum is kept until the net has answered for it.
 """
 
-from kernels.codec import put_bits, put_runs
+from kernels.codec import add, put_codes, put_column, put_optional
 from kernels.dialect import Int32, given, inline, int32, table16, table32, uint8
 from kernels.fir_net import LATE_ROWS, STATE_SIZE, feed, restart
 from kernels.fixed import log2_q10, ratio_q10
@@ -90,11 +90,15 @@ def end_run(features_q10: Int32) -> None:
 def pack_rows() -> int:
     global graded
     count = graded
-    put_runs(grades, count, 2)
+    put_codes(grades, count, 2)
     for descriptor in range(DESCRIPTORS):
         for row in range(count):
             if grades[row]:
-                put_bits(codes[DESCRIPTORS * row + descriptor], CODES[3 * descriptor + 2])
+                add(codes[DESCRIPTORS * row + descriptor])
+        if descriptor == 2 or descriptor == 3:  # the shares
+            put_optional(CODES[3 * descriptor + 2])
+        else:
+            put_column(CODES[3 * descriptor + 2])
     graded = 0
     return count
 

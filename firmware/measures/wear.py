@@ -1,6 +1,6 @@
 """Each epoch is moving (0), still (1), or still for so long that the band is not worn (2)."""
 
-from kernels.codec import put_runs
+from kernels.codec import put_codes
 from kernels.dialect import given, int32, uint8
 from kernels.frames import BLOCK_FRAMES, accel
 
@@ -43,7 +43,7 @@ def push(count: int) -> None:
 def pack() -> int:
     global rows
     count = rows
-    put_runs(waiting, count, 2)
+    put_codes(waiting, count, 2)
     rows = 0
     return count
 

@@ -20,7 +20,7 @@ from kinelex.device.sync import Synced, sync_band
 from support.cable import Cable
 from support.field import assert_same_streams, fidgeting, flashed, sessions_of
 
-RECORDING = fidgeting(200, gyro=True)  # about 130 kB in four segments
+RECORDING = fidgeting(200, gyro=True)  # about 130 kB in two segments
 
 
 @pytest.fixture(scope="module")
@@ -64,8 +64,8 @@ def test_a_cable_pulled_20_times_resumes_where_it_stopped(worn, tmp_path):
     for _ in range(20):
         with Cable(worn, pull_after=pulls.randrange(200, 16_000)) as cable:
             assert isinstance(dock.sync_all([cable.port], tmp_path)[0], KinelexError)
-    # No single connection carried as much as half a segment.
-    assert max(file.stat().st_size for file in tmp_path.rglob("*.klx")) > 32_000
+    # No single connection carried as much as half of this.
+    assert max(file.stat().st_size for file in tmp_path.rglob("0*.*")) > 32_000
 
 
 def test_dropped_and_flipped_bytes_are_asked_for_again(worn, tmp_path):
@@ -115,7 +115,7 @@ def test_a_reset_on_opening_and_boot_text_do_not_stop_a_sync(worn, tmp_path):
 
 def test_ctrl_c_noise_and_a_host_that_stops_reading_leave_it_recording(models, clean, tmp_path):
     with flashed(RECORDING, models, "raw") as board:
-        board.wear(70)
+        board.wear(120)
         with Band(board.port) as band:
             [(name, _)] = band.ask("list")
         with serial.Serial(board.port, write_timeout=20) as port:

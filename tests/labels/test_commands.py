@@ -144,7 +144,7 @@ def test_a_model_is_withheld_on_a_limb_that_it_did_not_learn_from(model):
 def test_export_states_the_cost_and_refuses_what_no_board_holds(cli, model, windows, tmp_path):
     said = cli("export", "--models", model, "--arch", "xtensawin", "--out", tmp_path / "fits").out
     assert "instructions a second" in said
-    assert "at most 6,480 bytes a day" in said  # 8,640 windows of at most 6 bits
+    assert "at most 4,320 bytes a day" in said  # 8,640 windows of at most 4 bits
     assert "kinelex_labels_predict" in (tmp_path / "fits/c/kinelex_labels.h").read_text()
 
     own = windows["move"]

@@ -1,15 +1,18 @@
 import contextlib
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from kinelex.contract.streams import Column, StreamSpec
 from kinelex.core.errors import KinelexError
 from kinelex.device import blocks, store
 from kinelex.device.data_blocks import Cursors
 from kinelex.device.decode import decode_log
+from kinelex.device.header import Header
 from kinelex.device.sync import sync_band
 from support.field import fidgeting, flashed
 
@@ -96,9 +99,24 @@ def test_a_header_with_strange_words_is_no_header(log, change):
         decode([(blocks.HEADER, json.dumps(header).encode())])
 
 
+@pytest.mark.parametrize(
+    "change",
+    [{"bits": 9}, {"less": "later"}, {"followers": "011"}, {"followers": "0011"}, {"followers": 1}],
+)
+def test_a_header_with_a_strange_coding_is_no_header(log, change):
+    header = Header.from_bytes(log[0][1])
+
+    def with_column(**settings):
+        stream = StreamSpec("a", 1, (Column("a", **{"bits": 4, "rice": True} | settings),))
+        return Header.from_bytes(replace(header, streams=(stream,)).to_bytes())
+
+    assert with_column(followers="0110")
+    assert with_column(**change) is None
+
+
 def test_a_log_from_a_newer_release_says_so(log, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(blocks, "VERSION", 2)
+        patch.setattr(blocks, "VERSION", blocks.VERSION + 1)
         newer = blocks.pack_block(*log[0])
     with pytest.raises(KinelexError, match="Upgrade Kinelex"):
         decode_log([newer], "log")

@@ -35,7 +35,7 @@ def add_log(
         found = [(blocks.HEADER, header), *((blocks.EVENT, json.dumps(n).encode()) for n in notes)]
         for first in range(end - frames, end, 5000):
             last = min(first + 5000, end)
-            found.append((blocks.DATA, b"".join(map(_leb128, (0, last, last - first, last * 20)))))
+            found.append((blocks.DATA, b"".join(map(_leb128, (0, last, last - first, 0)))))
         path = study.segment_path(band["id"], f"{boot:06}-{boot + number:06}.klx")
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(b"".join(blocks.pack_block(*block) for block in found))

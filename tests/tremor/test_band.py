@@ -144,4 +144,4 @@ def test_a_day_with_four_hours_of_tremor_adds_under_100_kb_to_the_log(tool, data
     _, without = benchmark.logged(day, {kind: models[kind] for kind in others})
     assert np.sum(session.streams["tremor"]["grade"] > 0) == pytest.approx(1200, rel=0.05)
     assert 12 * (size - without) <= 100_000
-    assert 12 * size <= 350_000  # with every measure, and twelve times the header
+    assert 12 * size <= 200_000  # with every measure, and twelve times the header

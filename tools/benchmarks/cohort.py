@@ -57,7 +57,7 @@ def add_person(study: Path, week: Path, number: int, weeks: int) -> None:
 def _own(kind: int, payload: bytes, number: int, weeks_later: int) -> bytes:
     if kind == blocks.HEADER and (header := Header.from_bytes(payload)):
         band = header.band | {"id": f"{number:08x}", "subject": f"P{number:03}"}
-        return Header(band, header.streams).to_bytes()
+        return Header(band, header.streams, header.version).to_bytes()
     if kind == blocks.EVENT and (event := json.loads(payload))[1] == "clock":
         return json.dumps([*event[:2], event[2] + weeks_later * WEEK_MS]).encode()
     return payload

@@ -32,6 +32,7 @@ TARGETS = {
     "daily_viper": 600_000,
     "dyskinesia_native": 300_000,
     "dyskinesia_viper": 2_000_000,
+    "log_daily": 200_000,
     "heap_daily_native": 80_000,
     "heap_daily_viper": 104_000,
     "heap_dyskinesia_native": 112_000,
@@ -46,8 +47,8 @@ _EVERY_FILE = 19
 _EVERY_WINDOW = 17
 # The band flushes every 100 s.
 _WEAR_S, _SHORT_S, _ONE_FLUSH_S = 1006, 206, 106
-_FULL_LOG_S = 2356  # of the `raw` profile: nearly all of the XIAO's 2 MiB
-_LAST_BYTES, _LAST_BYTES_S = 900_000, 1006  # of the same profile
+_FULL_LOG_S = 3106  # of the `raw` profile: nearly all of the XIAO's 2 MiB
+_LAST_BYTES, _LAST_BYTES_S = 690_000, 1006  # of the same profile
 
 
 class Bench:
@@ -113,7 +114,8 @@ class Bench:
         wear = still(_SHORT_S) if kind == "still" else nurse_shifts(self._data, _WEAR_S)
         recording = wear.sensed_at(CHIPS[XIAO.driver].rates_hz[0], with_gyro=False)
         worn = whole.count_wear(self.image("daily", backend), recording)
-        return {f"{kind}_daily_{backend}": worn.per_second}
+        counts = {f"{kind}_daily_{backend}": worn.per_second}
+        return counts | ({f"log_{kind}": worn.log_bytes_per_day} if backend == "native" else {})
 
     def shipped(self, backend: str) -> dict[str, int]:
         """The `daily` profile with no model named, so with no dyskinesia."""

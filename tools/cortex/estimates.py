@@ -11,7 +11,7 @@ ERASE_MS = 400  # the longest that a NOR chip takes; a flush erases one block as
 ASSUMED_CELL_MAH = 200  # for a board that comes without one
 USABLE_CELL_SHARE = 0.8
 FIRMWARE_BYTES = 200_000  # with littlefs's whole blocks, and the log's reserve
-USABLE_FLASH_SHARE = 8 / 9  # a segment of 32 KiB takes nine blocks
+USABLE_FLASH_SHARE = 0.99  # littlefs's pointers and folder, and the end of each segment
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,9 @@ def _profiles(counts: Mapping[str, int]) -> Iterator[list[str]]:
         yield [label, "`raw`", f"{counts[f'drain_full_{name}']:,}", "", ""]
     for profile in (*TUNED_PROFILES, "raw"):
         yield ["Log, bytes a day", f"`{profile}`", f"{counts[f'log_{profile}']:,}", "the same", ""]
+    for kind in ("still", "nurses"):
+        label = f"Log, bytes a day, {_OTHER_DAYS[kind]}"
+        yield [label, "`daily`", f"{counts[f'log_{kind}']:,}", "the same", ""]
 
 
 def _boards(counts: Mapping[str, int]) -> Iterator[list[str]]:

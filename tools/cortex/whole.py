@@ -15,6 +15,7 @@ from kinelex.core.paths import FIRMWARE_DIR
 from kinelex.core.recording import Recording
 from kinelex.core.session import Session
 from kinelex.core.sites import body_frame
+from kinelex.device.blocks import SEGMENT_BYTES
 from kinelex.device.boards import BoardFile
 from kinelex.device.header import Header
 from kinelex.device.link import Band
@@ -46,8 +47,8 @@ _FILL = """
 import vfs, world
 vfs.umount("/")
 vfs.mount(vfs.VfsLfs2(world, readsize=512, progsize=512, lookahead=512, mtime=False), "/")
-segment = bytes(32_900)
-for number in range(1, (os.statvfs("/")[3] * 4096 - {free_bytes}) // 37_120):
+segment = bytes(65_300)
+for number in range(1, (os.statvfs("/")[3] * 4096 - {free_bytes}) // 65_792):
     with open("log/000001-%06d.klx" % number, "wb") as file:
         file.write(segment)
 """
@@ -137,11 +138,14 @@ def count_wear(image: Image, recording: Recording) -> Worn:
     if status["fault"] or status["raw_frames"] < (duration_s - 3) * recording.rate_hz:
         raise KinelexError(f"The band did not record all of its wear: {status}")
     header_bytes = len(image.files["header.json"])
+    # A boot begins with two headers, which a day does not repeat; but each segment has one.
+    logged_bytes = (status["log_bytes"] - 2 * header_bytes) / (1 - header_bytes / SEGMENT_BYTES)
+    if status["log_bytes"] > SEGMENT_BYTES:
+        logged_bytes = status["log_bytes"] - header_bytes
     return Worn(
         round(instructions / (duration_s - _SETTLED_S)),
         worst_drain,
-        # A boot begins with two headers, which a day does not repeat.
-        round((status["log_bytes"] - 2 * header_bytes) * 86_400 / (duration_s - _SETTLED_S)),
+        round(logged_bytes * 86_400 / (duration_s - _SETTLED_S)),
     )
 
 

@@ -4,8 +4,9 @@ import struct
 import zlib
 from dataclasses import dataclass, field
 
-VERSION = 1
+VERSION = 2
 HEADER, DATA, EVENT = 1, 2, 3
+SEGMENT_BYTES = 65_432  # at the most, as in firmware/band/log.py
 
 _MAGIC = b"KL"
 _HEAD = struct.Struct("<2sBH")
@@ -18,7 +19,7 @@ class Blocks:
 
     found: list[tuple[int, bytes]] = field(default_factory=list)
     damaged_bytes: int = 0
-    newest_version: int = VERSION
+    newest_version: int = 1
 
 
 def pack_block(kind: int, payload: bytes) -> bytes:

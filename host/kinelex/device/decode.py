@@ -15,8 +15,7 @@ from kinelex.core.recording import Recording, Sensor
 from kinelex.core.session import Event, Session, Stream
 from kinelex.core.sites import body_frame
 from kinelex.core.stream import Stored, Windows
-from kinelex.device.columns import unpack_columns
-from kinelex.device.data_blocks import Sections, parse_data
+from kinelex.device.data_blocks import Unpacked, unpack_data
 from kinelex.device.dating import BandTime
 from kinelex.device.index import Index, Segment, clock_readings, index_log
 from kinelex.dsp.resample import RATE_HZ
@@ -118,17 +117,18 @@ class _Log:
     origin_s: float
 
     def read(self, windows_s: Windows) -> tuple[dict[str, Stream], Sequence[str]]:
-        starts_s, ends_s = zip(*(windows_s.values() or [(0.0, 0.0)]), strict=True)
-        every = self._blocks(min(starts_s), max(ends_s))
-        specs = self.index.header.streams
-        timeline, sections = parse_data(self.index.payloads(every), specs)
-        streams, is_sound = {}, True
-        for spec, own in zip(specs, sections, strict=True):
-            if spec.name in windows_s:
-                wanted = self._blocks(*windows_s[spec.name])
-                some = slice(wanted.start - every.start, wanted.stop - every.start)
-                streams[spec.name], is_whole = self._stream(spec, own[some], timeline.run[some])
-                is_sound &= is_whole
+        wanted = {name: self._blocks(*window_s) for name, window_s in windows_s.items()}
+        header, streams, is_sound = self.index.header, {}, True
+        # Streams share a block's bits, so those of the same blocks are unpacked in one walk.
+        unpacked: dict[str, Unpacked] = {}
+        for spec in (spec for spec in header.streams if spec.name in wanted):
+            some = wanted[spec.name]
+            if spec.name not in unpacked:
+                names = [name for name in wanted if wanted[name] == some]
+                unpacked |= unpack_data(self.index.payloads(some), header, names)
+            runs = self.index.timeline.run[some]
+            streams[spec.name], is_whole = self._stream(spec, unpacked.pop(spec.name), runs)
+            is_sound &= is_whole
         return streams, [] if is_sound else [_damage("Some blocks", self.name)]
 
     def digest(self, start_s: float, end_s: float) -> str:
@@ -150,10 +150,10 @@ class _Log:
     def _seconds(self, run: IntArray, frame: IntArray) -> FloatArray:
         return self.time.seconds(self.index.timeline.band_ms(run, frame)) - self.origin_s
 
-    def _stream(self, spec: StreamSpec, sections: Sections, runs: IntArray) -> tuple[Stream, bool]:
-        """The stream, and whether all these sections of it were well formed."""
-        first_row, rows = sections.first_row, sections.rows
-        values, is_sound = unpack_columns(sections.content, rows, spec.columns)
+    def _stream(self, spec: StreamSpec, own: Unpacked, runs: IntArray) -> tuple[Stream, bool]:
+        """The stream, and whether all these blocks of it were well formed."""
+        first_row, rows = own.first_row, own.rows
+        values, is_sound = own.values, own.is_sound
         first_row, band_run, counts = first_row[rows > 0], runs[rows > 0], rows[rows > 0]
         opens = np.diff(band_run, prepend=-1) != 0
         opens[1:] |= first_row[1:] != (first_row + counts)[:-1]

@@ -67,7 +67,7 @@ def index_log(segments: Sequence[Segment], name: str) -> Index:
     numbers, places = [], []
 
     def place_waiting() -> None:
-        sound, place = place_data(waiting, header.streams)
+        sound, place = place_data(waiting, header)
         numbers.append(firsts[-1] - len(waiting) + sound)
         places.append(place)
         waiting.clear()

@@ -6,7 +6,7 @@ from pathlib import Path
 from kinelex.device import blocks, checksums, store
 from kinelex.device.study import Study
 
-_SEGMENT_BYTES = 32_768  # at this size the band goes on in a new segment
+_FIRST_SEGMENT_BYTES = 32_768  # in version 1, the band goes on in a new segment from this size
 _FOLDER = re.compile(r"([0-9a-f]{8})-(\d{6})")
 _REMEDY = "Its time is lost; sync the band again, or restore a copy of the study."
 
@@ -45,7 +45,16 @@ def _lacks_end(session: Path, study: Study | None) -> bool:
     if study and (recorded := checksums.recorded(study.folder, session.resolve())):
         return any(store.segment_number(Path(name)) > number for name in recorded)
     # Without checksums: a segment that ended for its size, not at a sync or a restart, has a next.
-    is_synced = any(b'"clock"' in payload for _, payload in blocks.split_blocks(content).found[-3:])
+    part = blocks.split_blocks(content)
+    is_synced = any(b'"clock"' in payload for _, payload in part.found[-3:])
     band = session.resolve().name[:8]
     has_restarted = (session.resolve().parent / f"{band}-{number + 1:06}").exists()
-    return len(content) >= _SEGMENT_BYTES and not (is_synced or has_restarted)
+    return _is_full(len(content), part) and not (is_synced or has_restarted)
+
+
+def _is_full(size_bytes: int, part: blocks.Blocks) -> bool:
+    if part.newest_version == 1:
+        return size_bytes >= _FIRST_SEGMENT_BYTES
+    # The block that did not fit is unknown, and may have been larger than any before it.
+    largest = max((len(payload) for _, payload in part.found), default=0)
+    return size_bytes + 2 * largest > blocks.SEGMENT_BYTES

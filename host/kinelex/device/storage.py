@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from kinelex.core.errors import KinelexError
 from kinelex.core.progress import log
+from kinelex.device.blocks import SEGMENT_BYTES
 from kinelex.device.boards import BoardFile
 from kinelex.device.repl import Repl
-from kinelex.dsp.resample import RATE_HZ
 from kinelex.export.plan import Plan
 
 CONFIG, HEADER, BOOT, MAIN = "band.json", "header.json", "boot.py", "main.py"
@@ -20,10 +20,10 @@ _LEFT_BY_LAPTOPS = re.compile(r"\.|System Volume Information/")
 _BLOCK_BYTES = 4096
 _SPARE_BLOCKS = 2
 
-# The log closes a file after 32 KiB, and that takes a ninth block of flash.
-_SEGMENT_BYTES, _SEGMENT_FLASH_BYTES = 32_768, 36_864
-_FRAMING_BYTES_PER_S = 0.4
-_TREMOR_SHARE = 0.25  # of the time, for the columns that are logged only then
+# A segment takes 16 blocks and an entry in its folder, and ends half a data block early.
+_SEGMENT_FLASH_BYTES = 16 * _BLOCK_BYTES + 256
+_ANCHOR_BYTES = 48
+_EVENT_BYTES_PER_S = 0.02  # the hourly readings
 
 _IS_FAT = """
 def _is_fat():
@@ -90,15 +90,12 @@ def open_log(repl: Repl, erase: bool) -> None:
 
 
 def storage_days(plan: Plan, header_bytes: int, free_bytes: int) -> float:
-    """Of unbroken movement. Rest takes less room."""
-    bits_per_frame = sum(
-        column.bits * (_TREMOR_SHARE if column.when else 1) / stream.hop
-        for stream in plan.streams
-        for column in stream.columns
-    )
-    bytes_per_s = bits_per_frame * RATE_HZ / 8 + _FRAMING_BYTES_PER_S
-    useful_share = (_SEGMENT_BYTES - header_bytes) / _SEGMENT_FLASH_BYTES
-    return free_bytes * useful_share / bytes_per_s / 86_400
+    """Of the heaviest wear, around the clock. Ordinary days take less room."""
+    pace = plan.pace
+    useful_bytes = SEGMENT_BYTES - header_bytes - _ANCHOR_BYTES - pace.block_bytes / 2
+    spare_bytes = pace.credit_bytes + 2 * header_bytes  # a download opens with two headers
+    room_bytes = max(0, free_bytes * useful_bytes / _SEGMENT_FLASH_BYTES - spare_bytes)
+    return room_bytes / (pace.bytes_per_s + _EVENT_BYTES_PER_S) / 86_400
 
 
 def _shrink_fat(repl: Repl, erase: bool) -> None:

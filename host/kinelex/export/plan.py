@@ -18,12 +18,14 @@ from kinelex.contract.streams import StreamSpec
 from kinelex.core import syntax
 from kinelex.core.arrays import FloatArray
 from kinelex.core.paths import FIRMWARE_DIR
-from kinelex.dsp.resample import LOBES, lanczos
+from kinelex.dsp.resample import LOBES, RATE_HZ, lanczos
 from kinelex.export.compiler.program import Program, load_program
+from kinelex.export.pace import Pace, pace_of
 
 _MEASURE_FUNCTIONS = ("start", "push", "finish", "pack")
 # A measure may hold back this many rows until its run ends.
 _LATE_ROWS = 16
+_LAGS_BYTES = 8  # a stream's two numbers at the head of a block
 
 
 @dataclass(frozen=True)
@@ -52,15 +54,22 @@ class Plan:
         inputs = pickle.dumps([__version__, self.setup.with_gyro, self.measures, texts])
         return hashlib.sha256(inputs).hexdigest()[:32]
 
+    @property
+    def block_frames(self) -> int:
+        return min(measure.block_frames for measure in self.measures)
+
+    @property
+    def pace(self) -> Pace:
+        return pace_of(self.streams, self.block_frames)
+
     def program(self, imports: Iterable[tuple[str, str]]) -> Program:
         """The kernels of the measures, and those that the firmware `imports`."""
-        block_frames = min(measure.block_frames for measure in self.measures)
-        worst_bits = max(
-            (block_frames // stream.hop + _LATE_ROWS) * sum(c.worst_bits for c in stream.columns)
-            for stream in self.streams
-        )
+        block_frames, pace = self.block_frames, self.pace
         given: dict[str, dict[str, Given]] = defaultdict(dict)
-        given["kernels.codec"] = {"PACKED_BYTES": worst_bits // 8 + 1}
+        given["kernels.codec"] = _codec_sizes(self.streams, block_frames) | {
+            "PACE_BYTES_Q16": round(pace.bytes_per_s / RATE_HZ * 65536),
+            "CREDIT_BYTES": pace.credit_bytes,
+        }
         given["kernels.frames"] = {
             "CHANNELS": 6 if self.setup.with_gyro else 3,
             "BLOCK_FRAMES": block_frames,
@@ -99,6 +108,18 @@ def plan_of(setup: Setup, measures: Sequence[Measure[Any]]) -> Plan:
         for part in measure.band(setup)
     }
     return Plan(setup, tuple(sorted(parts.values(), key=lambda part: (part.stage, part.module))))
+
+
+def _codec_sizes(streams: Sequence[StreamSpec], block_frames: int) -> dict[str, Given]:
+    packed_bytes, codes = _LAGS_BYTES * len(streams), 1
+    for stream in streams:
+        rows = block_frames // stream.hop + _LATE_ROWS
+        # A byte more for each column's mode, and for the bits that the stream before has left.
+        bits = sum(rows * column.worst_bits + 8 for column in stream.columns) + 8
+        packed_bytes = max(packed_bytes, bits // 8 + 1)
+        if any(column.rice for column in stream.columns):
+            codes = max(codes, rows)
+    return {"PACKED_BYTES": packed_bytes, "MOST_CODES": codes}
 
 
 def functions_of(part: BandMeasure) -> list[str]:

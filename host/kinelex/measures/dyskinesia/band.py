@@ -14,6 +14,8 @@ from kinelex.measures.dyskinesia.features import KIND
 # As in firmware/kernels/aperiodic.py.
 _COUNTS_PER_G = 1024
 _SUM_OF_G2 = _COUNTS_PER_G**2 * 2 * RATE_HZ // aperiodic.SPACING
+# These are smaller in the log as their difference from the column before.
+_NEAR_THE_LAST = ("slow_energy", "level_4_5.5_hz")
 
 
 def plan(setup: Setup) -> list[BandMeasure]:
@@ -48,7 +50,7 @@ def _features() -> BandMeasure:
 
 def _net(model: Model) -> BandMeasure:
     net, headers = export_net(model, Detector.from_params(model.params, features.FEATURES))
-    stream = StreamSpec(KIND, RATE_HZ, (Column("grade", 2, runs=True),))
+    stream = StreamSpec(KIND, RATE_HZ, (Column("grade", 2, rice=True),))
     module = "measures.dyskinesia"
     return BandMeasure(
         module, {module: {"NET": net}}, stream, KIND, stage=2, headers=headers, inference=INFERENCE
@@ -57,12 +59,16 @@ def _net(model: Model) -> BandMeasure:
 
 def _context() -> BandMeasure:
     first, *others = context.SCALES
-    columns = (Column(first, context.BITS), *(Column(n, context.BITS, when=first) for n in others))
+    columns = [Column(first, context.BITS, rice=True)]
+    for name in others:
+        less = columns[-1].name if name in _NEAR_THE_LAST else None
+        columns.append(Column(name, context.BITS, rice=True, when=first, less=less))
     given: dict[str, Given] = {
         "SECONDS": context.EPOCH_S,
         "BITS": context.BITS,
+        "LESS_THE_LAST": sum(1 << i for i, column in enumerate(columns) if column.less),
         "SCALES": [v for lowest, per in context.SCALES.values() for v in (lowest * 1024, per)],
     }
-    stream = StreamSpec(context.STREAM, context.EPOCH_S * RATE_HZ, columns)
+    stream = StreamSpec(context.STREAM, context.EPOCH_S * RATE_HZ, tuple(columns))
     module = "measures.dyskinesia_context"
     return BandMeasure(module, {module: given}, stream, stage=2)

@@ -39,7 +39,7 @@ def plan(setup: Setup) -> list[BandMeasure]:
         "BIAS_Q16": _declared("bias", [bias]),
         "BITS": BITS,
     }
-    column = Column("score", BITS, scale=step, offset=-ZERO_CODE * step, missing=0)
+    column = Column("score", BITS, rice=True, scale=step, offset=-ZERO_CODE * step, missing=0)
     scorer = BandMeasure(
         "measures.off_score",
         {"measures.off_score": given},

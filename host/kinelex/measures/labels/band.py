@@ -92,8 +92,8 @@ def _number_text(task: Task) -> str:
 
 def _column(task: Task) -> Column:
     if task.classes:
-        return Column(task.column, (len(task.classes) - 1).bit_length(), runs=True)
-    return Column(task.column, STEPS.bit_length(), scale=task.step, offset=task.lowest)
+        return Column(task.column, (len(task.classes) - 1).bit_length(), rice=True)
+    return Column(task.column, STEPS.bit_length(), rice=True, scale=task.step, offset=task.lowest)
 
 
 def _net_code(form: Net) -> str:

@@ -41,6 +41,6 @@ def plan(_setup: Setup) -> list[BandMeasure]:
         "STEP_SUM": round(_STEP_G * ACCEL_COUNTS_PER_G * _EPOCH_FRAMES / _EVERY),
         "MOST_STEPS": _MOST_STEPS,
     }
-    column = Column("across_g", 3, scale=_STEP_G, offset=-_MOST_STEPS * _STEP_G)
+    column = Column("across_g", 3, rice=True, scale=_STEP_G, offset=-_MOST_STEPS * _STEP_G)
     stream = StreamSpec(STREAM, _EPOCH_FRAMES, (column,))
     return [BandMeasure("measures.lean", {"measures.lean": given}, stream)]

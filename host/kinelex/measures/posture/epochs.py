@@ -22,13 +22,13 @@ MOVES_G = 0.025
 
 _PEAK = size_column("peak_g")
 _POSE = tuple(
-    Column(f"{axis}_g", 8, when="is_noted", scale=POSE_STEP_G, offset=-128 * POSE_STEP_G)
+    Column(f"{axis}_g", 8, rice=True, when="is_noted", scale=POSE_STEP_G, offset=-128 * POSE_STEP_G)
     for axis in "xyz"
 )
 STREAM = StreamSpec(
     "posture",
     EPOCH_S * RATE_HZ * FRAMES,
-    (_PEAK, Column("at_rest", 1, runs=True), Column("is_noted", 1, runs=True), *_POSE),
+    (_PEAK, Column("at_rest", 1, rice=True), Column("is_noted", 1, rice=True), *_POSE),
 )
 
 

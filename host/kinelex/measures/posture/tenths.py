@@ -38,7 +38,9 @@ class Tenths:
 def size_column(name: str, when: str | None = None) -> Column:
     """An RMS in half octaves. The codes part at 6.25 mg, 8.8 mg, 12.5 mg and so on."""
     offset = float(np.log2(_LEAST_SIZE_G)) - 0.25
-    return Column(name, _SIZE_BITS, when=when, scale=0.5, offset=round(offset, 6), log2=True)
+    return Column(
+        name, _SIZE_BITS, rice=True, when=when, scale=0.5, offset=round(offset, 6), log2=True
+    )
 
 
 def size_floor(samples: int, counts_per_g: int) -> int:

@@ -1,5 +1,7 @@
 """The constants and codes of the stream `movement`."""
 
+from itertools import pairwise
+
 from kinelex.contract.band import BandMeasure, Setup
 from kinelex.contract.streams import Column, StreamSpec
 from kinelex.dsp.resample import RATE_HZ
@@ -19,10 +21,13 @@ def plan(setup: Setup) -> list[BandMeasure]:
     }
     bits, lowest = method.CODE_BITS, method.LOWEST_LOG2_G
     levels = (
-        Column(name, bits, when="moving_s", scale=0.5, offset=lowest, log2=True)
-        for name in method.LEVELS
+        Column(
+            name, bits, rice=True, when="moving_s", scale=0.5, offset=lowest, log2=True, less=below
+        )
+        for below, name in pairwise((None, *method.LEVELS))
+        if name
     )
-    columns = (Column("moving_s", bits), *levels)
+    columns = (Column("moving_s", bits, rice=True), *levels)
     stream = StreamSpec(method.STREAM, method.EPOCH_S * RATE_HZ, columns)
     return [
         spectrum_measure(),

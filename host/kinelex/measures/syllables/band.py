@@ -6,11 +6,12 @@ from itertools import product
 import numpy as np
 
 from kinelex.contract.band import BandMeasure, EmlearnArray, Given, Setup
-from kinelex.contract.streams import Column, StreamSpec
+from kinelex.contract.streams import Column, StreamSpec, followers_text
 from kinelex.core.arrays import IntArray
 from kinelex.export.plan import sos_q16
 from kinelex.measures.syllables import shapes
 from kinelex.measures.syllables.codebook import KIND, Codebook
+from kinelex.measures.syllables.followers import followers_of
 from kinelex.measures.syllables.windows import COUNTS_PER_G
 
 _C_NAME = "kinelex_syllables"
@@ -20,17 +21,21 @@ def plan(setup: Setup) -> list[BandMeasure]:
     model = setup.models[KIND]
     codebook = Codebook.from_params(model.params)
     spec, bits = codebook.spec, (len(codebook) - 1).bit_length()
+    followers = followers_of(model)
+    column = Column("syllable", bits, rice=True, followers=followers_text(followers))
     given: dict[str, Given] = {
         "STEP": spec.step,
         "LIMIT": spec.limit_counts,
         "BITS": bits,
+        "SYLLABLES": len(codebook),
+        "RANKS": _in_words(followers.argsort(axis=1).ravel(), bits),
         "SOS_Q16": sos_q16(spec.sos),
     }
     return [
         BandMeasure(
             "measures.syllables",
             {"measures.syllables": given, **search_constants(codebook)},
-            StreamSpec("syllables", 2 * spec.step, (Column("syllable", bits, runs=True),)),
+            StreamSpec("syllables", 2 * spec.step, (column,)),
             model_kind=KIND,
             inference=(
                 "a tuned search of emlearn's table, in a tenth of the instructions that "
@@ -39,6 +44,13 @@ def plan(setup: Setup) -> list[BandMeasure]:
             headers={f"{_C_NAME}.h": emlearn_header(codebook, model.id)},
         )
     ]
+
+
+def _in_words(values: IntArray, bits: int) -> list[int]:
+    """As many as fit in each positive 16-bit word, the first one lowest."""
+    each = 15 // bits
+    padded = np.pad(values, (0, -len(values) % each)).reshape(-1, each)
+    return (padded << bits * np.arange(each)).sum(axis=1).tolist()
 
 
 def search_constants(codebook: Codebook) -> dict[str, dict[str, Given]]:

@@ -16,6 +16,7 @@ from kinelex.core.sites import body_frame
 from kinelex.measures.posture import POSTURE
 from kinelex.measures.syllables import SYLLABLES
 from kinelex.measures.syllables.codebook import KIND, Codebook
+from kinelex.measures.syllables.followers import FOLLOWERS, rank_followers
 from kinelex.measures.syllables.healthy import MIN_PEOPLE_FOR_PERCENTILE, SCOPES, HealthyReference
 from kinelex.measures.syllables.smr import count_streams, estimate_smr
 from kinelex.measures.syllables.waking import DAY_AWAKE_S, Waking, is_like_a_day, waking_of
@@ -30,24 +31,26 @@ _QUANTILES = (np.arange(200) + 0.5) / 200
 def healthy_evidence(
     people: Mapping[str, Sequence[Recording]], codebook: Codebook
 ) -> dict[str, Any]:
-    """The keys `healthy`, and for a reference from free living `healthy_hours`."""
+    """The keys `followers` and `healthy`, and for a reference from free living `healthy_hours`."""
     waking = {}
     with progress("Measuring the healthy people", len(people)) as advance:
         for subject, recordings in people.items():
             waking[subject] = measure_waking(recordings, codebook)
             advance(1)
+    counts = count_streams((one.rows for own in waking.values() for one in own), len(codebook))
+    followers: dict[str, Any] = {FOLLOWERS: rank_followers(counts.transitions, codebook).tolist()}
     hours = {subject: own for subject in people if (own := list(hours_of(waking[subject])))}
     if len(hours) < MIN_PEOPLE_FOR_PERCENTILE:
         each = {
             scope: [smr_of(own, scope, codebook) for own in waking.values()] for scope in SCOPES
         }
-        return {
+        return followers | {
             "healthy": {s: [_listed(one) for one in each[s] if one is not None] for s in SCOPES}
         }
     for subject, own in hours.items() if codebook.is_sign_blind else ():
         # Makers differ in whether x or y runs along the arm, and few files say which.
         own += hours_of(measure_waking([_exchanged(one) for one in people[subject]], codebook))
-    return reference_of_hours(list(hours.values()), codebook)
+    return followers | reference_of_hours(list(hours.values()), codebook)
 
 
 def reference_of_hours(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from kinelex.contract.band import BandMeasure, Given, Setup
 from kinelex.contract.streams import Column, StreamSpec
@@ -48,10 +49,13 @@ def plan(setup: Setup) -> list[BandMeasure]:
             "measures.spectrum": {"STILL_SWING": _STILL_SWING},
         }
     columns = [
-        Column(name, bits, when="grade", scale=1 / per_unit, offset=lowest, log2=log2)
+        Column(name, bits, rice=True, when="grade", scale=1 / per_unit, offset=lowest, log2=log2)
         for name, bits, lowest, per_unit, log2 in codings
     ]
-    stream = StreamSpec(KIND, RATE_HZ, (Column("grade", 2, runs=True), *columns))
+    # Only their medians are reported, so they are what a band can spare when it is short of room.
+    shares = [coding[0] for coding in _SHARES]
+    columns = [replace(column, optional=column.name in shares) for column in columns]
+    stream = StreamSpec(KIND, RATE_HZ, (Column("grade", 2, rice=True), *columns))
     tremor = BandMeasure(
         module, given, stream, model_kind=KIND, headers=headers, inference=INFERENCE
     )
@@ -94,6 +98,7 @@ def _line() -> BandMeasure:
     column = Column(
         description.PROMINENCE,
         _LINE_BITS,
+        rice=True,
         scale=1 / _LINE_CODES_PER_OCTAVE,
         offset=math.log2(description.LEAST_DB),
         log2=True,

@@ -39,12 +39,21 @@ STREAM = StreamSpec(
     "rhythm",
     STEP * FRAMES,
     (
-        Column(FLAG, 1, runs=True),
-        Column("stride_s", 7, when=FLAG, scale=1 / 8 / RATE_HZ, offset=(SHORTEST - 0.5) / RATE_HZ),
-        *(Column(name, 4, when=FLAG, scale=1 / 8, offset=-15 / 16) for name in REPEATS),
+        Column(FLAG, 1, rice=True),
+        Column(
+            "stride_s",
+            7,
+            rice=True,
+            when=FLAG,
+            scale=1 / 8 / RATE_HZ,
+            offset=(SHORTEST - 0.5) / RATE_HZ,
+        ),
+        *(Column(name, 4, rice=True, when=FLAG, scale=1 / 8, offset=-15 / 16) for name in REPEATS),
         *(size_column(name, FLAG) for name in ("sway_g", "bounce_g", "rough_g")),
         *(
-            Column(name, 4, when=FLAG, scale=GRAVITY_STEP_G, offset=-7.5 * GRAVITY_STEP_G)
+            Column(
+                name, 4, rice=True, when=FLAG, scale=GRAVITY_STEP_G, offset=-7.5 * GRAVITY_STEP_G
+            )
             for name in GRAVITY
         ),
     ),

@@ -13,5 +13,5 @@ def plan(setup: Setup) -> list[BandMeasure]:
         "STILL_SQUARES": round(frames * (states.STILL_SD_G * ACCEL_COUNTS_PER_G) ** 2),
         "NOT_WORN_AFTER_EPOCHS": states.NOT_WORN_AFTER_EPOCHS,
     }
-    stream = StreamSpec("wear", frames, (Column("state", 2, runs=True),))
+    stream = StreamSpec("wear", frames, (Column("state", 2, rice=True),))
     return [BandMeasure("measures.wear", {"measures.wear": given}, stream)]
