@@ -51,6 +51,7 @@ class LongTable:
 @dataclass(frozen=True, kw_only=True)
 class _Outcome:
     tables: Mapping[str, Table] = field(default_factory=dict)
+    long_tables: Mapping[str, LongTable] = field(default_factory=dict)
     notices: Sequence[str] = ()
 
 
@@ -64,7 +65,6 @@ class Scored(_Outcome, Generic[R]):
 
     result: R
     lines: Sequence[str] = ()
-    long_tables: Mapping[str, LongTable] = field(default_factory=dict)
     models: Mapping[str, str] = field(default_factory=dict)
     simulated: str = ""
 

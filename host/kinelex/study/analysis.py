@@ -25,9 +25,9 @@ def summarize(wearing: Wearing, most_rows: int | None = None) -> Summary:
         outcome = wearing.outcome(measure)
         outcomes[measure.name] = replace(outcome, tables={})
         tables |= outcome.tables
+        long |= outcome.long_tables
         if isinstance(outcome, Scored):
             lines += outcome.lines
-            long |= outcome.long_tables
             notices += filter(None, [outcome.simulated])
         elif outcome.told is not Told.QUIETLY:
             (lines if outcome.told is Told.LINE else notices).append(outcome.text(measure.title))

@@ -61,7 +61,7 @@ def summarize(wearing: Wearing) -> Scored[Dyskinesia] | NotScored:
     return Scored(
         Dyskinesia(**vars(graded), gated=gated),
         [share_line(KIND, graded), *([] if gated else [_UNGATED])],
-        {"dyskinesia_seconds": seconds},
+        long_tables={"dyskinesia_seconds": seconds},
         simulated=simulated_notice(KIND, graded),
         tables=marked,
         notices=[*notices, *model_notices(wearing, KIND)],

@@ -71,7 +71,7 @@ def summarize(wearing: Wearing) -> Scored[Labels] | NotScored:
     return Scored(
         result,
         [f"{task.target}: {_in_words(result)}"],
-        {KIND: _table(task, model.id, answers.total)},
+        long_tables={KIND: _table(task, model.id, answers.total)},
         simulated=simulated if model.simulated else "",
         notices=notices,
     )

@@ -5,7 +5,7 @@ from kinelex.contract.methods import Methods
 from kinelex.contract.needs import WRISTS_AND_ANKLES, Needs
 from kinelex.contract.series import Mean, Series, Value
 from kinelex.measures import papers
-from kinelex.measures.maims import band, commands, method, now, section, summary
+from kinelex.measures.maims import band, commands, digest, method, now, section, summary
 from kinelex.page.words import Unit
 
 MAIMS = Measure(
@@ -29,6 +29,8 @@ MAIMS = Measure(
     can_move=lambda move: not (move.is_mirrored or move.is_other_limb),
     result=summary.Maims,
     summarize=summary.summarize,
+    digests=(digest.count_of,),
+    long_tables={"gyro_features": digest.feature_rows},
     series=(
         Series(
             "maims",

@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from kinelex.contract.outcome import NotScored, Reason, Scored, Told
+from kinelex.contract.outcome import LongTable, NotScored, Reason, Scored, Told
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import BoolArray, FloatArray
 from kinelex.core.session import Session, Stream
+from kinelex.core.sites import limb_of
 from kinelex.core.tables import Table
 from kinelex.measures.dyskinesia.context import Gate
-from kinelex.measures.maims.codes import AXES, FEATURES, PER_LIMB, decode
+from kinelex.measures.maims import digest
+from kinelex.measures.maims.codes import AXES, FEATURES, PER_LIMB
 from kinelex.measures.maims.features import WINDOW_S
 from kinelex.measures.maims.limbs import limb_at, partner_site
 from kinelex.measures.maims.linear import Linear, band_kind, estimate_column
@@ -35,6 +37,7 @@ _MAIMS_COLUMNS = _PLACE_COLUMNS | {
     "linear": "Total mAIMS by this limb's linear model, 0-28; empty where it was not scored",
     "simulated_model": "Whether a model behind these estimates was trained on simulated movement",
 }
+_ABOUT = "One worn window of 5 s"
 _DEPENDS = "Some gyro features depend on the way round, so the mAIMS may be wrong."
 _LABELS = {"lstm": "LSTM", "linear": "linear"}
 NO_CONTEXT = (
@@ -84,25 +87,26 @@ class _Windows:
 
 
 def summarize(wearing: Wearing) -> Scored[Maims] | NotScored:
-    if (windows := _windows(wearing)) is None:
+    if not (count := sum(own for _, own in wearing.pieces(digest.count_of))):
         told = Told.NOTICE if KIND in wearing.models else Told.QUIETLY
         return NotScored(Reason.TOO_LITTLE, "it needs 5 s of gyro data", "Record for longer.", told)
-    places = pl.concat(map(_places, windows.tracks))
-    tables = {"gyro_features": _feature_table(places, windows.tracks)}
-    scored = {name: one for name, one in windows.estimates.items() if one is not None}
-    if not scored:
+    long_tables = {"gyro_features": LongTable(count, _ABOUT, _FEATURE_COLUMNS)}
+    windows = _windows(wearing)
+    if windows is None or not (scored := {k: v for k, v in windows.estimates.items() if v}):
+        notices = windows.notices if windows else ()
         return NotScored(
             Reason.NO_MODEL,
             "no model fits these limbs",
             "`kinelex train maims` makes one, and --models names it.",
-            Told.QUIETLY if windows.notices else Told.LINE,
-            tables=tables,
-            notices=windows.notices,
+            Told.QUIETLY if notices else Told.LINE,
+            long_tables=long_tables,
+            notices=notices,
         )
     simulated = any(one.simulated for one in scored.values())
     columns = {name: pl.Series(v.round(2), nan_to_null=True) for name, v in windows.values.items()}
-    frame = places.with_columns(**columns, simulated_model=simulated)
-    tables["maims"] = Table(frame, "One worn window of 5 s", _MAIMS_COLUMNS)
+    frame = pl.concat(map(_places, windows.tracks)).with_columns(
+        **columns, simulated_model=simulated
+    )
     lines = [
         f"mAIMS {one.mean:.1f} on average over {one.scored_s / 60:.1f} min ({_LABELS[name]}, "
         f"{' and '.join(one.limbs)}{', simulated model' if one.simulated else ''})"
@@ -115,7 +119,8 @@ def summarize(wearing: Wearing) -> Scored[Maims] | NotScored:
         lines,
         models={kinds[name]: one.model for name, one in scored.items()},
         simulated=flag if simulated else "",
-        tables=tables,
+        tables={"maims": Table(frame, _ABOUT, _MAIMS_COLUMNS)},
+        long_tables=long_tables,
         notices=[*windows.notices, *turned_notices(wearing, _DEPENDS)],
     )
 
@@ -133,11 +138,21 @@ def rows_of(wearing: Wearing, session: Session) -> Stream | None:
 
 
 def _windows(wearing: Wearing) -> _Windows | None:
+    """None without a model. With one, the streams are read whole: the LSTM joins two cases."""
+
     def estimate() -> _Windows | None:
+        if not (limb := limb_of(wearing.case.site)):
+            return None
+        linear_kind = band_kind(limb)
+        if not (
+            KIND in wearing.models
+            or linear_kind in wearing.models
+            or wearing.made_with(linear_kind)
+        ):
+            return None
         tracks = [t for t in tracks_of(wearing.case.sources, wearing.sessions) if len(t.rows)]
         if not tracks:
             return None
-        limb = limb_at(wearing.case.site)
         lstm, by_lstm, notices = _lstm_estimates(wearing, limb, tracks)
         linear, by_linear = _linear_estimates(wearing, limb, tracks)
         if any(by and not by.gated and _gate_of(wearing, by.model) for by in (by_lstm, by_linear)):
@@ -261,14 +276,3 @@ def _places(track: LimbTrack) -> pl.DataFrame:
     return pl.DataFrame(
         {"session": track.session.name, "time_s": time_s.round(3), "local_time": local_time}
     )
-
-
-def _feature_table(places: pl.DataFrame, tracks: Sequence[LimbTrack]) -> Table:
-    values = decode(np.concatenate([track.codes for track in tracks]))
-    columns = [
-        pl.Series(f"{axis}_{one.name}", values[one.name][:, i].round(3), pl.Float32)
-        for i, axis in enumerate(AXES)
-        for one in FEATURES
-    ]
-    frame = places.select(list(_PLACE_COLUMNS)).with_columns(columns)
-    return Table(frame, "One worn window of 5 s", _FEATURE_COLUMNS)

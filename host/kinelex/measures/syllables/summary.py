@@ -119,7 +119,9 @@ def summarize(wearing: Wearing) -> Scored[Syllables] | NotScored:
         tables |= at_home.tables
         lines += at_home.lines
         notices += at_home.notices
-    return Scored(result, lines, long_tables, simulated=flag, tables=tables, notices=notices)
+    return Scored(
+        result, lines, simulated=flag, tables=tables, long_tables=long_tables, notices=notices
+    )
 
 
 def to_json(outcome: Scored[Syllables] | NotScored) -> dict[str, Any]:

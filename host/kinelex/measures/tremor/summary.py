@@ -96,7 +96,7 @@ def summarize(wearing: Wearing) -> Scored[Tremor] | NotScored:
     return Scored(
         result,
         _lines(result),
-        {"tremor_seconds": seconds, **long_tables},
+        long_tables={"tremor_seconds": seconds, **long_tables},
         simulated=simulated_notice(KIND, result),
         tables=tables,
         notices=notices,
