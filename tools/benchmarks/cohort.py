@@ -64,11 +64,17 @@ def _own(kind: int, payload: bytes, number: int, weeks_later: int) -> bytes:
 
 
 def analyze(name: str, study: Path) -> tuple[float, float]:
-    """Prints the wall time, the CPU time, and the peak of all processes' memory together."""
     rows = [f"P{number:03},{('control', 'pd')[number % 2]}" for number in _people(study)]
     (study / "groups.csv").write_text("\n".join(["subject,group", *rows]))
+    times_s = time_analysis(name, study, len(rows), "--ratings", study / "groups.csv")
+    assert (study / "out/tables/group_tests.csv").exists()
+    return times_s
+
+
+def time_analysis(name: str, study: Path, people: int, *options: str | Path) -> tuple[float, float]:
+    """Prints the wall time, the CPU time, and the peak of all processes' memory together."""
     command = [sys.executable, "-m", "kinelex", "analyze", study, "--out", study / "out"]
-    command += ["--ratings", study / "groups.csv", "--json", "--jobs", "2"]
+    command += ["--json", "--jobs", "2", *options]
     environment = os.environ | {"KINELEX_CACHE": str(study / "cache")}
     started_s, cpu_s, peak_bytes = time.perf_counter(), {}, 0
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
@@ -83,9 +89,8 @@ def analyze(name: str, study: Path) -> tuple[float, float]:
             time.sleep(0.05)
         wall_s = time.perf_counter() - started_s
         out.seek(0), err.seek(0)
-        if process.returncode or len(out.readlines()) != len(rows):
+        if process.returncode or len(out.readlines()) != people:
             sys.exit(err.read().decode())
-    assert (study / "out/tables/group_tests.csv").exists()
     total_s = sum(cpu_s.values())
     print(f"{name}: {wall_s:.1f} s of wall time, {total_s:.1f} s of CPU, {peak_bytes / 1e6:.0f} MB")
     return wall_s, total_s

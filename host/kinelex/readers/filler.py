@@ -51,9 +51,8 @@ def without_filler(
             drop |= is_zero & np.logical_or.accumulate(~is_zero)
             if (opening := int((is_zero & ~drop).sum())) >= rate_hz:
                 findings.add("The file opens with {} rows of zeros, which count as still.", opening)
-        findings.add(
-            "Rows of zeros are no measurement and count as lost: {}.", np.count_nonzero(drop)
-        )
+        dropped = int(np.count_nonzero(drop))
+        findings.add("Rows of zeros are no measurement and count as lost: {}.", dropped)
 
         spans = true_spans(repeats & ~is_zero)
         lengths = np.diff(spans).ravel() + frozen * (spans[:, 0] == 0)
