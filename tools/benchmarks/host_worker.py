@@ -5,6 +5,7 @@ import resource
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,8 @@ from kinelex.workflows.measure import measure
 RATE_HZ = 100
 DAY = 86_400 * RATE_HZ
 HOUR_S = 3600
+# A real sensor's clock: an AX3 that is set to 100 Hz, with times that stray by up to 2 ms.
+UNEVEN_HZ, JITTER_S = 98.9, 0.002
 
 
 def repeated(samples: np.ndarray, count: int) -> Recording:
@@ -31,6 +34,17 @@ def repeated(samples: np.ndarray, count: int) -> Recording:
     return Recording(chunks, RATE_HZ, has_gyro, duration_s=count / RATE_HZ)
 
 
+def uneven_day(samples: np.ndarray) -> Recording:
+    even = repeated(samples, round(86_400 * UNEVEN_HZ))
+    late_s = np.random.default_rng(0).uniform(0, JITTER_S, CHUNK_SAMPLES)
+
+    def chunks() -> Iterator[Chunk]:
+        for chunk in even.chunks():
+            yield replace(chunk, time_s=chunk.time_s * (RATE_HZ / UNEVEN_HZ) + late_s[: len(chunk)])
+
+    return replace(even, chunks=chunks, rate_hz=UNEVEN_HZ, duration_s=86_400)
+
+
 def prepare(folder: Path, data: Path) -> dict[str, float]:
     """Leaves an hour of real wear and a synced simulated week, and times ParaDigMa."""
     from paradigma_tremor import run_paradigma
@@ -43,15 +57,17 @@ def prepare(folder: Path, data: Path) -> dict[str, float]:
     wear_a_week(folder / "week")
     samples = np.hstack([hour.accel_g, hour.gyro_dps])
     # The first run warms it up, as ours is.
-    _, *days = run_paradigma([repeated(samples, count) for count in (len(samples), DAY, DAY)])
-    return {"paradigma_day_s": min(day["wall_s"] for day in days)}
+    even = [repeated(samples, count) for count in (len(samples), DAY, DAY)]
+    _, *days_s = (day["wall_s"] for day in run_paradigma([*even, *[uneven_day(samples)] * 2]))
+    return {"paradigma_day_s": min(days_s[:2]), "paradigma_uneven_day_s": min(days_s[2:])}
 
 
-def measure_days(folder: Path, days: int) -> dict[str, float]:
+def measure_days(folder: Path, days: int, is_even: bool) -> dict[str, float]:
     hour, models = np.load(folder / "hour.npy"), load_models()
     measure(repeated(hour, len(hour)), models)
+    recording = repeated(hour, days * DAY) if is_even else uneven_day(hour)
     began_s, began_cpu_s = time.perf_counter(), time.process_time()
-    session = measure(repeated(hour, days * DAY), models)
+    session = measure(recording, models)
     wall_s, cpu_s = time.perf_counter() - began_s, time.process_time() - began_cpu_s
     if abs(len(session.streams["tremor"]) - days * 86_400) > 1:
         sys.exit("Not every second was measured.")
@@ -67,4 +83,4 @@ if __name__ == "__main__":
     if step == "prepare":
         print(json.dumps(prepare(Path(place), Path(detail))))
     else:
-        print(json.dumps(measure_days(Path(place), int(detail))))
+        print(json.dumps(measure_days(Path(place), int(detail), step == "measure")))

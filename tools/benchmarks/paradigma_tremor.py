@@ -6,7 +6,6 @@ ParaDigMa is installed from PyPI into its own environment in the user's cache.
 """
 
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,8 +16,8 @@ from typing import Any
 import numpy as np
 from scipy.stats import spearmanr
 
+from benchmarks._peers import python_with
 from kinelex.core.model_store import load_models
-from kinelex.core.paths import cache_dir
 from kinelex.core.recording import Recording
 from kinelex.measures.tremor.reported import reported
 from kinelex.readers.manifest import read_manifest
@@ -31,21 +30,7 @@ WORKER = Path(__file__).with_name("paradigma_worker.py")
 
 
 def paradigma_python() -> Path:
-    """The interpreter of an environment that holds ParaDigMa, made on first use."""
-    folder = cache_dir(f"paradigma-{VERSION}")
-    python = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
-    ready = folder / "ready"
-    if not ready.exists():
-        uv = shutil.which("uv")
-        if not python.exists():
-            make = (
-                [uv, "venv", "-q", "-p", sys.executable] if uv else [sys.executable, "-m", "venv"]
-            )
-            subprocess.run([*make, folder], check=True)
-        pip = [uv, "pip", "install", "-p", python] if uv else [python, "-m", "pip", "install"]
-        subprocess.run([*pip, "-q", f"paradigma=={VERSION}"], check=True)
-        ready.touch()
-    return python
+    return python_with("paradigma", VERSION)
 
 
 def run_paradigma(recordings: Sequence[Recording]) -> list[dict[str, Any]]:
