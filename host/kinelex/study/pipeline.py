@@ -45,7 +45,10 @@ def run_measures(recording: Recording, models: Models, measures: Measures) -> Se
                 advance(len(frames.accel_g) / RATE_HZ)
             spans_s.append((first.start_s, first.start_s + samples / RATE_HZ))
             while active:  # each is let go as it finishes
-                for name, rows in active.pop(0).finish().items():
+                finished = active.pop(0).finish()
+                if samples > LONG_S * RATE_HZ:
+                    release_freed()
+                for name, rows in finished.items():
                     parts[name].append(_stamp(rows, run, first.start_s))
                     if rows.model_kind:
                         used[rows.model_kind] = models[rows.model_kind].id
