@@ -32,7 +32,7 @@ from kinelex.core.model_store import ModelStore, load_models
 from kinelex.core.models import Model
 from kinelex.core.recording import Recording
 from kinelex.measures import POSTURE, SLEEP, WALKING, WEAR
-from kinelex.measures.sleep.summary import asleep_and_scored_s
+from kinelex.measures.sleep.epochs import asleep_spans_s
 from kinelex.measures.walking.summary import walking_spans_s
 from kinelex.readers.manifest import ManifestRow, read_manifest
 from kinelex.readers.recordings import read_recording
@@ -105,7 +105,7 @@ def by_kinelex(recording: Recording, models: ModelStore) -> Found:
         wearing.outcome(one)
     return {
         "worn": wearing.worn_spans_s(session),
-        "asleep": asleep_and_scored_s(wearing, session)[0],
+        "asleep": asleep_spans_s(wearing, session),
         "walking": walking_spans_s(wearing, session),
     }
 

@@ -144,7 +144,8 @@ class Rhythm:
 def _strides(sway: FloatArray, bounce: FloatArray) -> tuple[BoolArray, list[FloatArray]]:
     """Takes (lags, rows). Which rows have a stride, and for those its time and the four REPEATS."""
     lags = np.arange(SHORTEST, LONGEST + 1)
-    both = sway + bounce
+    # After a flat signal the long lags give zero, whose last bits must make no peak.
+    both = (sway + bounce).round(12)
     rise, fall = both[lags] - both[lags - 1], both[lags] - both[lags + 1]
     # The bounce's peak at a step is sharp, and an odd lag's half lies between two samples.
     bounce_step = np.maximum(bounce[lags // 2], bounce[(lags + 1) // 2])
