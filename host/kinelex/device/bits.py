@@ -9,13 +9,11 @@ from kinelex.core.arrays import BoolArray, IntArray
 _NUMBER_BITS = 24
 
 
-def spread(firsts: IntArray, counts: IntArray, step: int | IntArray = 1) -> IntArray:
+def spread(firsts: IntArray, counts: IntArray, step: int = 1) -> IntArray:
     """All the ranges that start at `firsts`, in a row."""
-    before = np.cumsum(counts) - counts
-    places = np.arange(counts.sum())
-    if isinstance(step, np.ndarray):
-        return np.repeat(firsts - step * before, counts) + np.repeat(step, counts) * places
-    return np.repeat(firsts - step * before, counts) + (places if step == 1 else step * places)
+    places = (firsts - step * (counts.cumsum() - counts)).repeat(counts)
+    places += np.arange(0, step * len(places), step)
+    return places
 
 
 class Bits:
@@ -58,27 +56,44 @@ class Bits:
         self.at = self.at + zeros
         return np.maximum(self.read((zeros.astype(np.int64) + 1) * is_there) - 1, 0)
 
-    def skip_rice(self, counts: IntArray, low_bits: IntArray) -> None:
-        last = np.searchsorted(self._ones, self.at) + counts - 1
-        self.at = np.where(counts, self._ones.take(last, mode="clip") + 1, self.at)
+    def skip_rice(self, counts: IntArray, low_bits: int | IntArray) -> None:
+        self._pass_unary(counts)
         self.at += low_bits * counts
+
+    def unary(self, counts: IntArray) -> IntArray:
+        start, has_any = self.at, counts > 0
+        ends = self._ones.take(spread(self._pass_unary(counts), counts), mode="clip")
+        codes = ends - 1
+        codes[1:] -= ends[:-1]
+        firsts = (counts.cumsum() - counts)[has_any]
+        codes[firsts] = ends[firsts] - start[has_any]
+        return codes
 
     def rice(self, counts: IntArray, low_bits: IntArray) -> IntArray:
         """The high parts of all its codes in unary, and then all their low bits."""
-        start, has_any = self.at, counts > 0
-        self.skip_rice(counts, low_bits)
-        ends = self._ones.take(spread(np.searchsorted(self._ones, start), counts), mode="clip")
-        codes = np.diff(ends, prepend=0) - 1
-        firsts = (np.cumsum(counts) - counts)[has_any]
-        codes[firsts] = ends[firsts] - start[has_any]
-        if low_bits.any():
-            widths = np.repeat(low_bits, counts)
-            lows = self.peek(spread(self.at - low_bits * counts, counts, low_bits), widths)
-            codes = codes << widths | lows
+        codes = self.unary(counts)
+        if (sizes := low_bits * counts).any():
+            widths = low_bits.repeat(counts)
+            places = (self.at - sizes.cumsum() + sizes).repeat(counts) + widths.cumsum() - widths
+            codes <<= widths
+            codes |= self.peek(places, widths)
+            self.at += sizes
         return codes
+
+    def _pass_unary(self, counts: IntArray) -> IntArray:
+        """Returns how many ones lay before each cursor."""
+        in_byte = np.bitwise_count(self.peek(self.at & ~7, self.at & 7))
+        before = self._ones_before.take(self.at >> 3, mode="clip") + in_byte
+        self.at = np.where(counts, self._ones.take(before + counts - 1, mode="clip") + 1, self.at)
+        return before
 
     @cached_property
     def _ones(self) -> IntArray:
-        # The last byte gives a cursor that runs off the end somewhere to stop.
+        """Their places. The last byte gives a cursor that runs off the end somewhere to stop."""
         bits = np.unpackbits(np.frombuffer(self._data + b"\xff", np.uint8))
         return np.flatnonzero(bits.view(bool))
+
+    @cached_property
+    def _ones_before(self) -> IntArray:
+        """For each byte."""
+        return np.bitwise_count(np.frombuffer(b"\0" + self._data, np.uint8)).cumsum(dtype=np.int64)

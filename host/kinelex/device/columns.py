@@ -25,11 +25,11 @@ def unpack_columns(
     gates = {column.when for column in columns}
     bases = {column.less for column in columns}
     places_if: dict[str | None, IntArray] = {}
+    counts_if: dict[str | None, IntArray] = {None: rows}
     by_row: dict[str | None, IntArray] = {}
     values = {}
     for column in columns:
-        places = places_if.get(column.when)
-        counts = rows if places is None else np.diff(np.searchsorted(places, edges))
+        places, counts = places_if.get(column.when), counts_if[column.when]
         if column.optional:
             is_kept = reader.read(np.minimum(counts, 1)) > 0
             if (counts[~is_kept]).any():
@@ -47,6 +47,7 @@ def unpack_columns(
             by_row[column.name] = _by_row(codes, places, edges[-1], 0)
         if column.name in gates:
             places_if[column.name] = np.flatnonzero(codes) if places is None else places[codes != 0]
+            counts_if[column.name] = np.diff(np.searchsorted(places_if[column.name], edges))
         if is_wanted:
             values[column.name] = _by_row(_values(codes, column), places, edges[-1], np.nan)
     return values
@@ -83,7 +84,7 @@ def _modes(reader: Bits, counts: IntArray, bits: int) -> tuple[IntArray, IntArra
 
 def _read_steps(reader: Bits, out: IntArray, firsts: IntArray, counts: IntArray, bits: int) -> None:
     changes, listed, low_bits = _modes(reader, counts, bits)
-    sizes = reader.rice(changes, 0 * changes) + 1 if bits > 1 else 1
+    sizes = reader.unary(changes) + 1 if bits > 1 and changes.any() else 1
     codes = reader.rice(listed, low_bits)
     if not changes.any():
         out[spread(firsts + 1, listed)] = codes
@@ -104,7 +105,7 @@ def _skip(reader: Bits, counts: IntArray, column: Column) -> None:
     reader.at = reader.at + column.bits * np.minimum(counts, 1)
     changes, listed, low_bits = _modes(reader, counts, column.bits)
     if column.bits > 1:
-        reader.skip_rice(changes, 0 * changes)
+        reader.skip_rice(changes, 0)
     reader.skip_rice(listed, low_bits)
 
 
