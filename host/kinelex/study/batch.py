@@ -220,12 +220,12 @@ class _Loader:
     def _session(self, source: Source, key: str | None, shelf: Shelf) -> Session:
         if self.on_band and (recording := source.recording()) is not None:
             return self.on_band(recording, self.models)
-        measure = partial(source.opened, self.models, self.measures)
+        measure = partial(source.session, self.models, self.measures)
         if key is None:
             return measure()
         if not is_session(source.path):
             return shelf.open(key, measure)
-        session = measure()  # a log is smaller than its cache entry
+        session = source.opened(self.models, self.measures)  # a log is smaller than its cache entry
         return session if isinstance(session.streams, Stored) else held(key, session)
 
 

@@ -23,7 +23,7 @@ from kinelex.core.memory import release_freed
 
 _LARGE_BYTES = 4 << 20
 # Smaller arrays share one member: a day has a hundred, and a member of their own is slow to open.
-_SMALL_BYTES, _SHARED = 64 << 10, "small"
+_SMALL_BYTES, _SHARED = 64 << 10, "small.bin"
 # No text of a user's holds a NUL, so this key cannot be one of theirs.
 _TAG = "\0"
 
