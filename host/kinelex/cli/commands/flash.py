@@ -1,5 +1,6 @@
 """kinelex flash"""
 
+import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -79,7 +80,7 @@ def flash(
         output.result(f"Kept: {'; '.join(kept) or 'no setting'}.")
     if times := band.get("dose_times"):
         output.result(f"It buzzes each day at {', '.join(times)} ({band['timezone']}).")
-    span = f"{days:.1f} days" if days >= 1 else f"{24 * days:.1f} hours"
+    span = f"{math.floor(10 * days) / 10} days" if days >= 1 else f"{24 * days:.1f} hours"
     output.result(f"It has room for about {span} between syncs.")
     if band["board"] != "emulated":
         output.result("If this board, or this way of wearing it, is new: run `kinelex doctor`.")
