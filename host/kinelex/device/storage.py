@@ -93,9 +93,9 @@ def storage_days(plan: Plan, header_bytes: int, free_bytes: int) -> float:
     """Of the heaviest wear, around the clock. Ordinary days take less room."""
     pace = plan.pace
     useful_bytes = SEGMENT_BYTES - header_bytes - _ANCHOR_BYTES - pace.block_bytes / 2
-    spare_bytes = pace.credit_bytes + 2 * header_bytes  # a download opens with two headers
-    room_bytes = max(0, free_bytes * useful_bytes / _SEGMENT_FLASH_BYTES - spare_bytes)
-    return room_bytes / (pace.bytes_per_s + _EVENT_BYTES_PER_S) / 86_400
+    # A download opens with two headers.
+    room_bytes = max(0, free_bytes * useful_bytes / _SEGMENT_FLASH_BYTES - 2 * header_bytes)
+    return pace.lasts_s(room_bytes - _EVENT_BYTES_PER_S * pace.lasts_s(room_bytes)) / 86_400
 
 
 def _shrink_fat(repl: Repl, erase: bool) -> None:

@@ -20,7 +20,16 @@ class Pace:
 
     bytes_per_s: float
     block_bytes: float
-    credit_bytes: int
+    optional_bytes_per_s: float
+
+    @property
+    def credit_bytes(self) -> int:
+        return _CREDIT_BYTES if self.optional_bytes_per_s else 0
+
+    def lasts_s(self, room_bytes: float) -> float:
+        """A small room is full before the optional columns can have spent the credit."""
+        with_all_s = room_bytes / (self.bytes_per_s + self.optional_bytes_per_s)
+        return max(with_all_s, (room_bytes - self.credit_bytes) / self.bytes_per_s)
 
 
 def pace_of(streams: Sequence[StreamSpec], block_frames: int) -> Pace:
@@ -33,8 +42,8 @@ def pace_of(streams: Sequence[StreamSpec], block_frames: int) -> Pace:
     block_s = min(_FLUSH_S, block_frames / RATE_HZ)
     block_bytes = (always + max(at_times)) / 8 * RATE_HZ * block_s
     block_bytes += _HEAD_BYTES + _LAGS_BYTES * len(streams)
-    can_spare = any(column.optional for stream in streams for column in stream.columns)
-    return Pace(block_bytes / block_s, block_bytes, _CREDIT_BYTES if can_spare else 0)
+    optional = sum(_bits(c) / one.hop for one in streams for c in one.columns if c.optional)
+    return Pace(block_bytes / block_s, block_bytes, optional / 8 * RATE_HZ)
 
 
 def _bits(column: Column) -> float:
