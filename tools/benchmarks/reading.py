@@ -1,6 +1,6 @@
 """Peak memory and CPU time of `kinelex analyze` on a simulated week at 100 Hz.
 
-The sensor lies on a table for two hours a day. The report and all tables are written, and nothing
+One day of the simulated wearer is repeated. The report and all tables are written, and nothing
 is cached. The files go to a temporary folder, one at a time; the CSV takes 2.4 GB. Needs Unix.
 """
 
@@ -24,16 +24,21 @@ FORMATS = ("cwa", "ax6.cwa", "csv", "parquet", "gt3x")
 def write(path: Path, hours: int) -> None:
     import numpy as np
     import polars as pl
+    from scipy.signal import resample_poly
+
+    from kinelex.emulator.wearer.synthetic import simulate_wearer
 
     sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
     from support import device_files as make
 
+    day_g = simulate_wearer(min(hours, 24)).read().accel_g
+    day = [
+        np.rint(resample_poly(hour_g, 2, 1, padtype="edge") * 256).clip(-512, 511).astype(np.int16)
+        for hour_g in np.split(day_g, min(hours, 24))
+    ]
+
     def counts() -> Iterator[tuple[int, np.ndarray]]:
-        for hour in range(hours):
-            accel_g = make.movement(HOUR, seed=hour)
-            if hour % 24 in (10, 11):
-                accel_g = accel_g.mean(axis=0) + (accel_g - accel_g.mean(axis=0)) / 10
-            yield hour, np.rint(accel_g * 256).astype(int)
+        return ((hour, day[hour % 24].astype(int)) for hour in range(hours))
 
     def table(hour: int, values: np.ndarray) -> pl.DataFrame:
         frame = pl.DataFrame(values / 256, ["acc_x_g", "acc_y_g", "acc_z_g"], orient="row")
@@ -94,7 +99,11 @@ def main() -> None:
             writer.start()
             writer.join()
             result, peak_mb, cpu_s, wall_s = measure(path, options.command)
-            read_s = sum(result["wear"].values()) if "wear" in result else result["duration_s"]
+            read_s = result.get("duration_s")
+            if wear := result.get("wear"):
+                read_s = wear["worn_s"] + wear["not_worn_s"]
+                if wear["worn_s"] < read_s / 2:
+                    sys.exit(f"{path.name} was mostly not worn, so little of it was summed up.")
             figures = (path.stat().st_size / 1e6, read_s / 3600, peak_mb, cpu_s, wall_s)
         print(f"| {name} | " + " | ".join(f"{value:,.0f}" for value in figures) + " |", flush=True)
         worst_mb = max(worst_mb, peak_mb)
