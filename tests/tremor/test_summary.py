@@ -9,9 +9,10 @@ from kinelex.measures.tremor.description import DESCRIPTORS
 from support import analysis
 
 
-def summary_of(models, grade, time_s, spans_s, site="wrist", model_id=None, **details):
+def summary_of(models, grade, time_s, spans_s, site="wrist", model_id=None, unlogged=(), **details):
     grade, time_s = np.array(grade, np.uint8), np.array(time_s, float)
     described = {name: np.where(grade > 0, 4.0 + grade, np.nan) for name in DESCRIPTORS}
+    described["rest_band_share"][list(unlogged)] = np.nan
     run = np.cumsum(np.diff(time_s, prepend=-9) > 1)
     streams = {"tremor": Stream(1.0, time_s, run, {"grade": grade, **described})}
     made_with = {"tremor": model_id or models["tremor"].id}
@@ -38,6 +39,14 @@ def test_shares_bouts_and_hours_count_only_measured_time(models):
     bouts = summary.tables["tremor_bouts"].frame
     assert bouts["start_s", "worst_grade"].rows() == [(1, 2), (100, 3)]
     assert not summary.notices
+
+
+def test_shares_that_a_band_only_sampled_are_named(models):
+    summary = summary_of(models, [1, 2, 0, 3], [0, 1, 2, 3], [[0, 4]], unlogged=[3])
+    assert analysis.results_of(summary)["tremor"]["rest_band_share"] == 5.5
+    assert summary.tables["tremor_bouts"].frame["rest_band_share"].to_list() == [5.5, None]
+    [notice] = summary.notices
+    assert "for 2 of the 3 seconds with tremor" in notice
 
 
 def test_nothing_scored_is_no_share_of_zero(models):

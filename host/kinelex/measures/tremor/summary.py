@@ -10,6 +10,7 @@ from kinelex.contract.outcome import LongTable, NotScored, Scored
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import IntArray
 from kinelex.core.histogram import Histogram
+from kinelex.measures.dynamic_net.digest import Seconds
 from kinelex.measures.dynamic_net.summary import (
     Graded,
     graded_summary,
@@ -82,6 +83,7 @@ def summarize(wearing: Wearing) -> Scored[Tremor] | NotScored:
         about = "One scored second with sEMG"
         long_tables[emg.STREAM] = LongTable(muscle.covered_s, about, _EMG_COLUMNS)
         notices += _emg_notices(muscle)
+    notices += _sampling_notices([one.seconds for _, one in pieces])
     result = Tremor(**vars(graded), **medians, emg=muscle)
     if len(judged := [one.hindsight for _, one in pieces if one.hindsight]) == len(pieces):
         seconds = replace(seconds, columns={**seconds.columns, **_STATE_COLUMN})
@@ -106,6 +108,17 @@ def summarize(wearing: Wearing) -> Scored[Tremor] | NotScored:
 def _by_state(counts: IntArray, share: float) -> dict[str, float]:
     shares = (share * counts / max(counts.sum(), 1)).round(6)
     return dict(zip(STATES, shares.tolist(), strict=True))
+
+
+def _sampling_notices(pieces: Sequence[Seconds]) -> list[str]:
+    totals = np.sum([[own.total for own in one.descriptors] for one in pieces], axis=0)
+    logged_s = dict(zip(DESCRIBED, totals.tolist(), strict=True))
+    if (kept_s := logged_s["rest_band_share"]) == (every_s := logged_s["frequency_hz"]):
+        return []
+    return [
+        f"To make its storage last, the band logged rest_band_share and harmonic_band_share for "
+        f"{kept_s:,} of the {every_s:,} seconds with tremor. Their medians are of those."
+    ]
 
 
 def _machine_notices(judged: Sequence[Hindsight]) -> list[str]:
