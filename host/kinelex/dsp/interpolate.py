@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from kinelex.core.arrays import FloatArray, IntArray
+from kinelex.dsp.threads import one_thread
 
 PHASES = 1024
 _PHASE_BITS = 10
@@ -50,6 +51,7 @@ def _is_even(time_s: FloatArray, known: FloatArray, period_s: float) -> bool:
     )
 
 
+@one_thread()
 def interpolate(
     values: FloatArray, ticks: IntArray, weights: FloatArray, period: int
 ) -> FloatArray:

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from kinelex.core.arrays import FloatArray
+from kinelex.dsp.threads import one_thread
 
 _BLOCK = 24
 # What is left of a state after this much decay is far below the rounding of any later one.
@@ -41,6 +42,7 @@ class Recursion:
                 break
             self._decays.append(decay)
 
+    @one_thread()
     def run(
         self, values: FloatArray, offset: FloatArray, state: FloatArray
     ) -> tuple[FloatArray, FloatArray]:

@@ -17,8 +17,10 @@ from kinelex.core.progress import progress
 from kinelex.core.recording import Recording
 from kinelex.core.session import Session, Stream
 from kinelex.dsp.resample import RATE_HZ, frames_of
+from kinelex.dsp.threads import one_thread
 
 
+@one_thread()
 def run_measures(recording: Recording, models: Models, measures: Measures) -> Session:
     """Those of the measures whose needs the recording meets."""
     site, sensor = recording.site, recording.sensor

@@ -12,6 +12,7 @@ import numpy as np
 from kinelex.core.arrays import BoolArray, FloatArray
 from kinelex.dsp.filters import joined
 from kinelex.dsp.resample import RATE_HZ
+from kinelex.dsp.threads import one_thread
 
 WINDOW = 2 * RATE_HZ
 BIN_HZ = RATE_HZ / WINDOW
@@ -92,6 +93,7 @@ def bins_in(low_hz: float, high_hz: float) -> slice:
     return slice(round(low_hz / BIN_HZ) - int(BINS[0]), round(high_hz / BIN_HZ) - int(BINS[0]) + 1)
 
 
+@one_thread()
 def _of_windows(accel_g: FloatArray) -> Seconds:
     """Of each whole window that starts on a second."""
     if len(accel_g) < WINDOW:
