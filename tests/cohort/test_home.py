@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from kinelex.contract.cohort import Member
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.measures import SCORE, SYLLABLES, WEAR
 from kinelex.measures.syllables.codebook import BlindCodebook
 from kinelex.measures.wear.states import MOVING, NOT_WORN

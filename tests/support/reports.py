@@ -4,7 +4,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from kinelex.core.session import Event, Session, Stream
+from kinelex.core.session import Event, Session
+from kinelex.core.stream import Stream
 from kinelex.measures.tremor.description import DESCRIPTORS
 
 MONDAY = datetime(2025, 3, 3, tzinfo=UTC)

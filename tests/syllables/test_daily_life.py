@@ -10,7 +10,8 @@ import pytest
 from scipy.stats import entropy
 
 from kinelex.core.recording import Recording
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.measures import SYLLABLES, WEAR
 from kinelex.measures.syllables.codebook import BlindCodebook, Codebook
 from kinelex.measures.syllables.healthy import HealthyReference

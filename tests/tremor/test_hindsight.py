@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kinelex.core.recording import Recording
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.emulator.wearer import activities
 from kinelex.emulator.wearer.motion import band_noise
 from kinelex.measures import MEASURES

@@ -3,7 +3,8 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.measures import TREMOR
 from kinelex.measures.tremor.description import DESCRIPTORS
 from support import analysis

@@ -17,7 +17,7 @@ from sklearn.neural_network import MLPClassifier
 from kinelex.core.arrays import FloatArray
 from kinelex.core.models import Model, save_model
 from kinelex.core.paths import MODELS_DIR
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.dsp.resample import RATE_HZ, Frames, runs_of
 from kinelex.emulator.wearer.motion import band_noise, drift
 from kinelex.measures.walking import rhythm

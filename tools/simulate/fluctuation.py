@@ -19,7 +19,8 @@ from kinelex.core.arrays import FloatArray
 from kinelex.core.diary import Entry, State
 from kinelex.core.model_store import ModelStore, load_models
 from kinelex.core.recording import Recording
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.dsp.resample import RATE_HZ, runs_of
 from kinelex.emulator.wearer.motion import Motion
 from kinelex.emulator.wearer.signs import Chorea, Tremor

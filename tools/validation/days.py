@@ -17,7 +17,8 @@ from kinelex.core import spans
 from kinelex.core.arrays import FloatArray
 from kinelex.core.model_store import load_models
 from kinelex.core.recording import Recording
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.dsp.resample import RATE_HZ, runs_of
 from kinelex.measures import CALIBRATION, POSTURE, SLEEP, WALKING, WEAR
 from kinelex.measures.calibration.summary import Calibration

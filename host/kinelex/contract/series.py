@@ -12,7 +12,8 @@ from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
 from kinelex.core.arrays import FloatArray
 from kinelex.core.model_store import ModelStore
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.page.words import Unit
 
 if TYPE_CHECKING:

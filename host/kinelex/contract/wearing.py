@@ -14,8 +14,8 @@ from kinelex.core.diary import Entry
 from kinelex.core.model_store import ModelStore
 from kinelex.core.models import Model
 from kinelex.core.recording import Recording
-from kinelex.core.session import Session, Stream
-from kinelex.core.stream import Stored
+from kinelex.core.session import Session
+from kinelex.core.stream import Stored, Stream
 
 if TYPE_CHECKING:
     from kinelex.contract.measure import Measure

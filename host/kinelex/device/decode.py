@@ -12,9 +12,9 @@ from kinelex.contract.streams import RAW_ACCEL_COLUMNS, RAW_GYRO_COLUMNS, Stream
 from kinelex.core.arrays import FloatArray, IntArray
 from kinelex.core.profiles import GYRO_PROFILES
 from kinelex.core.recording import Recording, Sensor
-from kinelex.core.session import Event, Session, Stream
+from kinelex.core.session import Event, Session
 from kinelex.core.sites import body_frame
-from kinelex.core.stream import Stored, Windows
+from kinelex.core.stream import Stored, Stream, Windows
 from kinelex.device.data_blocks import Unpacked, unpack_data
 from kinelex.device.dating import BandTime
 from kinelex.device.index import Index, Segment, clock_readings, index_log

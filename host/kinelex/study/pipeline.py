@@ -15,7 +15,8 @@ from kinelex.core.memory import LONG_S, keep_freed, release_freed
 from kinelex.core.models import Models
 from kinelex.core.progress import progress
 from kinelex.core.recording import Recording
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.dsp.resample import RATE_HZ, frames_of
 from kinelex.dsp.threads import one_thread
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kinelex.core.arrays import FloatArray, IntArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 
 
 def epoch_means(rows: FloatArray, length: int) -> FloatArray:

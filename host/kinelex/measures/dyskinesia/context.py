@@ -14,7 +14,8 @@ import numpy as np
 from kinelex.core.arrays import BoolArray, FloatArray, IntArray
 from kinelex.core.errors import KinelexError
 from kinelex.core.models import Models
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.measures.dynamic_net.epochs import epoch_at, epoch_means
 
 STREAM = "dyskinesia_context"

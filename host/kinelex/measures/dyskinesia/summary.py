@@ -9,7 +9,8 @@ import polars as pl
 from kinelex.contract.outcome import NotScored, Reason, Scored, Told
 from kinelex.contract.piece import Piece
 from kinelex.contract.wearing import Wearing
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.core.tables import Table
 from kinelex.measures.dynamic_net.digest import Seconds, rows_of_table, seconds_of
 from kinelex.measures.dynamic_net.summary import (

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinelex.core.arrays import FloatArray, IntArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.measures.maims.features import BIN_HZ, VARIANCE_FLOOR_DPS2
 
 STREAM = "gyro_features"

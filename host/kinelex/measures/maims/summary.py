@@ -9,8 +9,9 @@ import polars as pl
 from kinelex.contract.outcome import LongTable, NotScored, Reason, Scored, Told
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import BoolArray, FloatArray
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
 from kinelex.core.sites import limb_of
+from kinelex.core.stream import Stream
 from kinelex.core.tables import Table
 from kinelex.measures.dyskinesia.context import Gate
 from kinelex.measures.maims import digest

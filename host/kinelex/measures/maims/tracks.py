@@ -7,7 +7,8 @@ from functools import cached_property
 
 from kinelex.contract.wearing import Origin
 from kinelex.core.arrays import FloatArray, IntArray
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.device.store import is_session
 from kinelex.measures.dynamic_net.epochs import epoch_at
 from kinelex.measures.dyskinesia.context import of_session

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from kinelex.contract.run import Rows
 from kinelex.contract.streams import Column, StreamSpec
 from kinelex.core.arrays import BoolArray, FloatArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.dsp.filters import Windows
 from kinelex.dsp.resample import Frames
 from kinelex.measures.posture.tenths import FRAMES, RATE_HZ, TIE, Tenths, as_logged, size_column

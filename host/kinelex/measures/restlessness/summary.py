@@ -8,7 +8,8 @@ from kinelex.contract.outcome import NotScored, Reason, Scored, Told
 from kinelex.contract.piece import Piece
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import BoolArray, FloatArray
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.measures.slowness.epochs import NOT_LOGGED, Epochs, epochs_of
 from kinelex.measures.slowness.method import EPOCH_S
 from kinelex.page import words

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from kinelex.contract.piece import Piece
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import FloatArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.measures.maims import codes
 from kinelex.measures.syllables.own_codebook import codebook_of
 from kinelex.measures.syllables.tally import HalfHours, joined, tally

@@ -8,7 +8,8 @@ from kinelex.contract.outcome import NotScored, Reason, Told
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
 from kinelex.core.arrays import BoolArray, FloatArray
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.measures.sleep.epochs import asleep_spans_s
 from kinelex.measures.slowness.method import EPOCH_S, STREAM, levels_of, slowness_of
 from kinelex.measures.tremor.reported import worn_seconds

@@ -12,7 +12,8 @@ from kinelex.contract.piece import Piece
 from kinelex.contract.series import Columns, Course, Series, Share, Sums, ratio
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import FloatArray
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.core.tables import Table
 from kinelex.measures.slowness.epochs import (
     NOT_LOGGED,

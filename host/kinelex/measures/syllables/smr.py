@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinelex.core.arrays import BoolArray, FloatArray, IntArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.dsp.mds import l1_distances
 
 UNSEEN_TRANSITION = 1e-10

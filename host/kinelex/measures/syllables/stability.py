@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinelex.core.arrays import FloatArray, IntArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.measures.syllables.smr import Counts, count_sequence, estimate_smrs
 
 SHUFFLES = 50

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from kinelex.contract.piece import Piece
 from kinelex.core.arrays import BoolArray, FloatArray, IntArray
 from kinelex.core.days import HALF_HOUR_S
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.measures.syllables.smr import Counts, count_sequence, estimate_smrs
 
 # Upper edges, in steps, of the classes of dwell time. Syllable 0, the quietest, is a pause.

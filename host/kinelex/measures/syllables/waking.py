@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
 from kinelex.core.arrays import BoolArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.measures.sleep.epochs import abed_spans_s
 from kinelex.measures.wear.states import is_moving
 

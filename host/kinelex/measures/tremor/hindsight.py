@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinelex.core.arrays import BoolArray, FloatArray, IntArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.measures.tremor.description import RAISED, SLOW
 
 # A second stands by itself if it has so clear a line, and that cannot be brushing or clapping.

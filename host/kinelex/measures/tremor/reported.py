@@ -6,7 +6,8 @@ import numpy as np
 
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.measures.dynamic_net.epochs import epoch_at
 from kinelex.measures.tremor import emg
 from kinelex.measures.tremor.description import LINE_STREAM, PROMINENCE

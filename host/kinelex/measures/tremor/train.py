@@ -12,7 +12,7 @@ from kinelex.core.model_store import load_models
 from kinelex.core.models import Model, save_model
 from kinelex.core.progress import log
 from kinelex.core.recording import Recording
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.dsp.resample import Frames
 from kinelex.measures.dynamic_net.backprop import Objective, squared_error
 from kinelex.measures.dynamic_net.detector import Detector

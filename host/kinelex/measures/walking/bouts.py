@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from kinelex.core.arrays import BoolArray, FloatArray, IntArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.measures.walking.classifier import OTHER, RUNNING, WALKING, Classifier
 
 # A bout is rows above the first chance, two of them above the second, and on average the third.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from kinelex.core.arrays import FloatArray, IntArray
-from kinelex.core.session import Stream
+from kinelex.core.stream import Stream
 from kinelex.measures.walking.rhythm import FLAG, GRAVITY, REPEATS
 
 KIND = "walking"

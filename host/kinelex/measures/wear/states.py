@@ -5,7 +5,8 @@ import numpy as np
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
 from kinelex.core.arrays import BoolArray, FloatArray, IntArray, true_spans
-from kinelex.core.session import Session, Stream
+from kinelex.core.session import Session
+from kinelex.core.stream import Stream
 from kinelex.measures.posture.stretches import Stretch, stretches, stretches_of
 from kinelex.measures.wear.off_body import is_off_body
 
