@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 class BaseBoard:
     empty_mv = 3450  # below this the log is closed, while the cell can still write flash
+    longest_sleep_ms = 2000  # well within the watchdog's patience, and the host's
 
     @staticmethod
     def boot() -> None:

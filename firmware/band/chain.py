@@ -6,15 +6,14 @@ from kernels.frames import (
     BLOCK_FRAMES,
     CHANNELS,
     MAX_FRAMES,
-    accept,
     hold_last,
-    resample,
     restart,
     set_channel,
     set_layout,
     set_step,
 )
-from kernels.table import STREAMS, finish, hop, pack, push, start
+from kernels.pump import feed, frames_made
+from kernels.table import STREAMS, finish, hop, pack, start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -70,14 +69,24 @@ class Chain:
 
     def push(self, raw_frames: int) -> None:
         """Measure the frames that a sensor has put into kernels.frames.raw."""
-        accept(raw_frames)
-        self._measure()
+        while True:
+            room = BLOCK_FRAMES - MAX_FRAMES + self._taken - self.frames
+            try:
+                made = feed(raw_frames, room)
+            except Exception:
+                self.frames += frames_made()  # other measures may have made rows of them
+                raise
+            self.frames += made
+            if made <= room:
+                return
+            self._on_full()
+            raw_frames = 0
 
     def finish_run(self) -> None:
         """Emit the rows that were waiting for later frames. `take_block` then gives the last."""
         self.is_running = False
         hold_last()
-        self._measure()
+        self.push(0)
         finish()
 
     def take_block(self, end_ms: int) -> bytearray:
@@ -99,13 +108,3 @@ class Chain:
         out[head_bytes:head_bytes] = packed[: end_section()]
         note_block(self.frames - first_frame, len(out) + _FRAMING_BYTES)
         return out
-
-    def _measure(self) -> None:
-        count = MAX_FRAMES
-        while count == MAX_FRAMES:
-            count = resample()
-            if count:
-                self.frames += count  # first: a measure may raise after another has made rows
-                push(count)
-                if self.frames - self._taken > BLOCK_FRAMES - MAX_FRAMES:
-                    self._on_full()

@@ -1,6 +1,6 @@
 """Time since boot, and the sensor's true rate against it."""
 
-import time
+from time import ticks_diff, ticks_ms
 
 _TOLERANCE_MICROFRAMES = 2_000_000  # counting whole frames is itself uncertain by one
 _MEMORY_MS = 1_200_000
@@ -10,12 +10,12 @@ class Clock:
     """Milliseconds that never wrap. Read it at least every six days."""
 
     def __init__(self) -> None:
-        self._ticks = time.ticks_ms()
+        self._ticks = ticks_ms()
         self._now_ms = 0
 
     def now_ms(self) -> int:
-        ticks = time.ticks_ms()
-        self._now_ms += time.ticks_diff(ticks, self._ticks)
+        ticks = ticks_ms()
+        self._now_ms += ticks_diff(ticks, self._ticks)
         self._ticks = ticks
         return self._now_ms
 

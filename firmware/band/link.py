@@ -38,9 +38,11 @@ class Link:
 
     def serve(self, wait_ms: int) -> bool:
         """Read what has come, and answer at most one request. True if a host was heard."""
+        if not self._has_input(wait_ms):
+            return False
         self._has_heard = False
         for received in range(_MAX_LINE_BYTES):
-            if not self._has_input(0 if received else wait_ms):
+            if received and not self._has_input(0):
                 break
             # One byte at a time: a longer read would block until it is complete.
             sys.stdin.buffer.readinto(self._byte)  # type: ignore[attr-defined, unused-ignore]

@@ -16,7 +16,7 @@ from band.recorder import Recorder
 from band.upkeep import Upkeep
 
 _ATTACHED_MS = const(5000)  # stay alert for this long after a host was heard
-_MAX_WAIT_MS = const(2000)  # well within the watchdog's patience, and the host's
+_STOPPED_MS = const(2000)
 _STARTED_MS = const(10_000)  # a crash after this long is no failed start
 
 
@@ -31,6 +31,7 @@ def run(board: BaseBoard) -> None:
     link = Link(Commands(config, board, recorder, upkeep, log, clock).answer)
     gc.threshold(-1)  # main.py set it for loading
     due_ms = 0
+    longest_ms = board.longest_sleep_ms
     attached_until_ms = clock.now_ms() + _ATTACHED_MS
     has_started = False
     micropython.kbd_intr(-1)
@@ -43,11 +44,16 @@ def run(board: BaseBoard) -> None:
                 if not has_started and now_ms > _STARTED_MS:
                     has_started = True
                     strikes.clear()
-                due_ms = now_ms + (_MAX_WAIT_MS if upkeep.stopped else recorder.step(now_ms))
+                is_idle = now_ms >= attached_until_ms
+                due_ms = now_ms + (
+                    _STOPPED_MS if upkeep.stopped else recorder.step(now_ms, is_idle)
+                )
             now_ms = clock.now_ms()
-            wait_ms = max(0, min(due_ms - now_ms, _MAX_WAIT_MS))
+            wait_ms = max(0, min(due_ms - now_ms, longest_ms))
             is_attached = now_ms < attached_until_ms
             if link.serve(wait_ms if is_attached else 0):
+                if not is_attached and recorder.sensor and recorder.sensor.idle_drain_ms:
+                    due_ms = 0  # the host should not wait for an idle band's next drain
                 attached_until_ms = now_ms + _ATTACHED_MS
             elif wait_ms and not is_attached:
                 board.sleep_ms(wait_ms)

@@ -13,7 +13,7 @@ from band.log import Log
 from band.sensors import Gap, Overrun, Sensor
 from band.tap import BLOCK, SAMPLES, Tap
 from kernels.codec import end_section
-from kernels.frames import MAX_RAW_FRAMES, backlog_q10, raw
+from kernels.frames import backlog_q10, raw
 
 # Each flush costs littlefs an erase; this still keeps a power cut's loss under two minutes.
 _FLUSH_MS = const(100_000)
@@ -42,18 +42,19 @@ class Recorder:
         self._clock = clock
         self._chain = Chain(self._log_block)
         self._flushed_ms = self._changed_ms = clock.now_ms()
-        self._max_frames = self._fingerprint = self._fault_events = self._retry_ms = 0
+        self._max_frames = self._low_byte = self._fingerprint = 0
+        self._fault_events = self._retry_ms = 0
         self._has_news = False
         # A drain's time, raw frames since boot, frames in the run, and backlog. It is trusted
         # once another has followed it: the last drain before a fault may have come up short.
         self._latest, self._trusted = [0] * 4, [0] * 4
 
-    def step(self, now_ms: int) -> int:
+    def step(self, now_ms: int, is_idle: bool = False) -> int:
         """Drain the sensor, or start it. Returns the time until the next step, in ms."""
         try:
             if self.sensor:
                 self._drain(self.sensor, now_ms)
-                if self._has_news and self.tap.is_open(now_ms):
+                if self.tap.kept and self._has_news and self.tap.is_open(now_ms):
                     self._log_block()  # so that a viewer sees each row as it is made
             else:
                 self._start_sensor()
@@ -70,7 +71,9 @@ class Recorder:
             self._recover("measure-error", repr(error))
         if now_ms - self._flushed_ms >= _FLUSH_MS:
             self.flush()
-        return self.sensor.drain_ms if self.sensor else self._retry_ms
+        if sensor := self.sensor:
+            return (is_idle and sensor.idle_drain_ms) or sensor.drain_ms
+        return self._retry_ms
 
     def flush(self) -> None:
         """Put all that has been measured on flash."""
@@ -105,7 +108,8 @@ class Recorder:
             return None
         first_count = drain[1] if drain[1] <= self._max_frames else 0  # none came before it
         count = min(drain[1] - self._trusted[1] or first_count, self._max_frames)
-        if count < 2 or self._clock.now_ms() - drain[0] > sensor.drain_ms + _STALE_MS:
+        age_ms = self._clock.now_ms() - drain[0]
+        if count < 2 or age_ms > (sensor.idle_drain_ms or sensor.drain_ms) + _STALE_MS:
             return 0
         code, swing = ">h" if sensor.is_big_endian else "<h", 0
         for first in range(sensor.accel_offset, sensor.accel_offset + 6, 2):
@@ -121,7 +125,8 @@ class Recorder:
         self._chain.configure(sensor, self._body_frame)
         self.rate = RateMeter(sensor.rate_hz)
         self._chain.set_rate(self.rate.rate_mhz)
-        self._max_frames = min(MAX_RAW_FRAMES, len(raw) // sensor.frame_bytes)
+        self._max_frames = min(sensor.most_frames, len(raw) // sensor.frame_bytes)
+        self._low_byte = sensor.accel_offset + sensor.is_big_endian
         self._changed_ms = self._clock.now_ms()
         self.sensor = sensor
 
@@ -135,7 +140,8 @@ class Recorder:
                 self._start_run(read_ms, count)
             self._has_news = True
             self.raw_frames += count
-            self._show(sensor, read_ms, count)
+            if self.tap.kept:
+                self._show(sensor, read_ms, count)
             chain.push(count)
             if count < self._max_frames:
                 break
@@ -170,13 +176,14 @@ class Recorder:
 
     def _note_change(self, sensor: Sensor, read_ms: int, frames: int) -> None:
         # Most often the first frame tells. At rest, a coarse sensor repeats itself for a while.
-        at = sensor.accel_offset + sensor.is_big_endian
+        at = self._low_byte
         frames = (frames - 1) % self._max_frames + 1  # those of the last read
         while frames:
             fingerprint = raw[at] | raw[at + 2] << 8 | raw[at + 4] << 16
             if fingerprint != self._fingerprint or sensor.is_ideal:
                 self._fingerprint, self._changed_ms = fingerprint, read_ms
-                self.fault, self._retry_ms = "", 0
+                if self._retry_ms:
+                    self.fault, self._retry_ms = "", 0
                 return
             at += sensor.frame_bytes
             frames -= 1

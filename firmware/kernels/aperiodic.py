@@ -1,6 +1,6 @@
 """The energy near 1-4 Hz that does not repeat from one stride to the next.
 
-It is the twin of the host's methods/dyskinesia/aperiodic.py, which says why.
+It is the twin of the host's measures/dyskinesia/aperiodic.py, which says why.
 """
 
 from kernels.dialect import given, int16, int32, unrolled
@@ -49,24 +49,15 @@ def begin() -> None:
 
 
 def add_frames(count: int) -> None:
-    global newest, due_in, compare_at
-    for at in range(0, 3 * count, 3):
-        place = (newest + 4) & PASSED_MASK
-        newest = place
-        now = place & RAW_MASK
-        one_back = (place - 4 * BOX) & RAW_MASK
-        two_back = (place - 8 * BOX) & RAW_MASK
-        three_back = (place - 12 * BOX) & RAW_MASK
-        for axis in unrolled(3):
-            raw[now + axis] = accel[at + axis]
-            # Each of the three sums gains a frame and loses one.
-            total = 3 * (raw[one_back + axis] - raw[two_back + axis]) + filtered[axis]
-            total += raw[three_back + axis] - raw[now + axis]
-            filtered[axis] = total
-            passed[place + axis] = max(-LIMIT, min(LIMIT, (total + 32) >> 6))
-        due_in -= 1
+    global due_in, compare_at
+    done = 0
+    while done < count:
+        more = min(count - done, due_in - compare_at)
+        _band_pass(3 * done, 3 * (done + more))
+        done += more
+        due_in -= more
         if due_in == compare_at:
-            _compare(place)
+            _compare(newest)
             if due_in == 0:
                 _end_second()
             compare_at = (due_in - 1) // SPACING * SPACING
@@ -80,6 +71,26 @@ def take_sum() -> int:
     for i in range(waiting):
         ready[i] = ready[i + 1]
     return oldest
+
+
+def _band_pass(first: int, end: int) -> None:
+    global newest
+    place = newest
+    for at in range(first, end, 3):
+        place = (place + 4) & PASSED_MASK
+        now = place & RAW_MASK
+        one_back = (place - 4 * BOX) & RAW_MASK
+        two_back = (place - 8 * BOX) & RAW_MASK
+        three_back = (place - 12 * BOX) & RAW_MASK
+        for axis in unrolled(3):
+            value = accel[at + axis]
+            raw[now + axis] = value
+            # Each of the three sums gains a frame and loses one.
+            total = 3 * (raw[one_back + axis] - raw[two_back + axis]) + filtered[axis]
+            total += raw[three_back + axis] - value
+            filtered[axis] = total
+            passed[place + axis] = max(-LIMIT, min(LIMIT - 1, (total + 32) >> 6))
+    newest = place
 
 
 def _compare(place: int) -> None:

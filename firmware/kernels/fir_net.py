@@ -4,7 +4,7 @@ emlearn's unrolled net holds each hidden filter five times and sees nine seconds
 each second's hidden nodes instead, which is the same sum for a fifth of the work.
 """
 
-from kernels.dialect import Int32
+from kernels.dialect import Int32, unrolled
 from kernels.fixed import tanh_q14
 
 TAPS = 5
@@ -52,7 +52,7 @@ def _step(net: Int32, state: Int32, features_q10: Int32) -> None:
     inputs = net[INPUTS]
     newest = _make_room(state, FEATURES_AT, inputs)
     for i in range(inputs):
-        state[newest + i] = max(-LIMIT, min(LIMIT, features_q10[i]))
+        state[newest + i] = max(-LIMIT, min(LIMIT - 1, features_q10[i]))
     newest = _make_room(state, HIDDEN_AT, net[HIDDEN])
     for node in range(net[HIDDEN]):
         drive = _drive(net, NODES + node * (1 + TAPS * inputs), state, FEATURES_AT, TAPS * inputs)
@@ -69,6 +69,7 @@ def _make_room(state: Int32, first: int, width: int) -> int:
 
 def _drive(net: Int32, node_at: int, state: Int32, first: int, count: int) -> int:
     total = net[node_at]
-    for i in range(count):
-        total += net[node_at + 1 + i] * state[first + i]
+    for at in range(0, count, TAPS):
+        for i in unrolled(TAPS):
+            total += net[node_at + 1 + at + i] * state[first + at + i]
     return total

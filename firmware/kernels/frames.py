@@ -7,21 +7,27 @@ from kernels.dialect import given, inline, int16, int32, table16, uint8, unrolle
 
 CHANNELS = given()  # 3, or 6 with the gyro
 BLOCK_FRAMES = given()  # a measure is packed before it has seen more frames than this
-LANCZOS = table16()  # Q12, at every 128th of a sample from the centre, as far as 4 samples
+LANCZOS = table16()  # Q14, at every 64th of a sample from the centre, to just past 4 samples
 
 MAX_FRAMES = 64
-MAX_RAW_FRAMES = 64
+MAX_RAW_FRAMES = 64  # that `accept` takes at once
+RAW_BYTES = 1344
 ONE = 1 << 20  # one raw frame, in the units of `step` and `position`
 MAX_HALF_TAPS = 16  # enough for 266 Hz
+# Up to 66 Hz, the weights for each 128th of a raw frame are kept. The later half are mirrored.
+KEPT_HALF_TAPS = 4
+PHASES = 128
+PHASE = ONE // PHASES
+SPAN = MAX_RAW_FRAMES + 2 * MAX_HALF_TAPS
 
-raw = uint8(MAX_RAW_FRAMES * 14)
+raw = uint8(RAW_BYTES)
 accel = int16(MAX_FRAMES * 3)
 gyro = int16(MAX_FRAMES * (CHANNELS - 3) + 3)
 
 byte_offsets = int32(6)
 gains_q12 = int32(6)
-history = int16((MAX_RAW_FRAMES + 2 * MAX_HALF_TAPS) * CHANNELS)
-weights = int32(2 * MAX_HALF_TAPS)
+history = int16(SPAN * CHANNELS)  # one channel after another
+weights = int16(2 * KEPT_HALF_TAPS * (PHASES // 2 + 1))  # Q14
 stride = 0
 low_byte = 0
 held = 0  # frames in history
@@ -48,8 +54,11 @@ def set_step(raw_frames_q20: int) -> None:
     global step, half_taps, tap_spacing
     step = raw_frames_q20
     stretch = max(step, ONE)
-    half_taps = min((3 * stretch + ONE - 1) >> 20, MAX_HALF_TAPS)
-    tap_spacing = (1 << 29) // (stretch >> 6)
+    half_taps = max(KEPT_HALF_TAPS, min((3 * stretch + ONE - 1) >> 20, MAX_HALF_TAPS))
+    tap_spacing = (1 << 28) // (stretch >> 6)
+    if half_taps == KEPT_HALF_TAPS:
+        for phase in range(PHASES // 2 + 1):
+            _weigh(phase * PHASE, 2 * KEPT_HALF_TAPS * phase)
 
 
 def restart() -> None:
@@ -58,19 +67,13 @@ def restart() -> None:
     position = MAX_HALF_TAPS << 20
 
 
-def accept(count: int) -> None:
+def accept(first_raw: int, count: int) -> None:
     """Take `count` frames from `raw`. Call `resample` until it runs dry before the next."""
     global held
     first = held if held else MAX_HALF_TAPS
     for channel in range(CHANNELS):
-        low = byte_offsets[channel] + low_byte
-        high = byte_offsets[channel] + 1 - low_byte
-        gain = gains_q12[channel]
-        for at in range(first * CHANNELS + channel, (first + count) * CHANNELS, CHANNELS):
-            value = ((raw[high] ^ 128) << 8) + raw[low] - 32768
-            history[at] = _clamp((value * gain + 2048) >> 12)
-            low += stride
-            high += stride
+        source = first_raw * stride + byte_offsets[channel]
+        _convert(source, gains_q12[channel], channel * SPAN + first, count)
     if held == 0:
         _repeat(MAX_HALF_TAPS, 0, MAX_HALF_TAPS)
     held = first + count
@@ -91,92 +94,115 @@ def backlog_q10() -> int:
 
 def resample() -> int:
     """Fill `accel` and `gyro` with the next frames, and return how many."""
-    global held, position
-    count = 0
+    global position
+    out_at = 0
     last = (held - 1 - half_taps) << 20
-    while position <= last and count < MAX_FRAMES:
-        centre = (position >> 20) * CHANNELS
-        if step <= ONE and position & (ONE - 1) == 0:
-            for axis in range(3):
-                accel[3 * count + axis] = history[centre + axis]
-                if CHANNELS == 6:
-                    gyro[3 * count + axis] = history[centre + 3 + axis]
+    now = position
+    while now <= last and out_at < 3 * MAX_FRAMES:
+        centre = now >> 20
+        fraction = now & (ONE - 1)
+        if fraction == 0 and step <= ONE:
+            _copy(centre, out_at)
         else:
-            _interpolate(centre, _weigh(position & (ONE - 1)), 3 * count)
-        position += step
-        count += 1
-    if count < MAX_FRAMES and held:
-        spent = max((position >> 20) - MAX_HALF_TAPS, 0)
-        held -= spent
-        position -= spent << 20
-        spent *= CHANNELS
-        for at in range(0, held * CHANNELS, CHANNELS):
-            for channel in unrolled(CHANNELS):
-                history[at + channel] = history[at + spent + channel]
-    return count
+            _interpolate(centre, fraction, out_at)
+        now += step
+        out_at += 3
+    position = now
+    if out_at < 3 * MAX_FRAMES:
+        _drop_spent()
+    return out_at // 3
 
 
-def _weigh(fraction: int) -> int:
-    """Fill `weights`, and return the factor in Q16 that makes them add up to 1 in Q12."""
-    offset = ((fraction >> 8) * tap_spacing) >> 12
-    before = 128 + offset
-    after = 128 - offset + tap_spacing
+def _convert(source: int, gain_q12: int, first: int, count: int) -> None:
+    low = source + low_byte
+    high = source + 1 - low_byte
+    frame_bytes = stride
+    for at in range(first, first + count):
+        value = ((raw[high] << 8 | raw[low]) ^ 32768) - 32768
+        history[at] = _clamp((value * gain_q12 + 2048) >> 12)
+        low += frame_bytes
+        high += frame_bytes
+
+
+def _weigh(fraction: int, first: int) -> None:
+    """From weights[first] on, those for an output that lies `fraction` past a raw frame."""
     total = 0
-    early = half_taps
-    late = early
-    while early:
-        early -= 1
-        weight = LANCZOS[before >> 8]
-        weights[early] = weight
+    distance_q12 = (fraction >> 8) + ((half_taps - 1) << 12)
+    for at in range(first, first + 2 * half_taps):
+        place_q8 = (abs(distance_q12) * tap_spacing) >> 12
+        weight = LANCZOS[place_q8 >> 8]
+        weight += ((LANCZOS[(place_q8 >> 8) + 1] - weight) * (place_q8 & 255) + 128) >> 8
+        weights[at] = weight
         total += weight
-        weight = LANCZOS[after >> 8]
-        weights[late] = weight
-        total += weight
-        before += tap_spacing
-        after += tap_spacing
-        late += 1
-    return (1 << 28) // total
+        distance_q12 -= 1 << 12
+    scale_q16 = (1 << 30) // total
+    missing = 1 << 14
+    for at in range(first, first + 2 * half_taps):
+        weights[at] = (weights[at] * scale_q16 + 32768) >> 16
+        missing -= weights[at]
+    # The centre takes the weight that rounding lost, which keeps gravity exact.
+    weights[first + half_taps - 1] += missing
 
 
-def _interpolate(centre: int, scale_q16: int, out_at: int) -> None:
-    x = 2048
+def _copy(centre: int, out_at: int) -> None:
+    for axis in unrolled(3):
+        accel[out_at + axis] = history[axis * SPAN + centre]
+        if CHANNELS == 6:
+            gyro[out_at + axis] = history[(3 + axis) * SPAN + centre]
+
+
+def _interpolate(centre: int, fraction: int, out_at: int) -> None:
+    tap = 0
+    direction = 1
+    if half_taps == KEPT_HALF_TAPS:
+        tap = 2 * KEPT_HALF_TAPS * ((fraction + PHASE // 2) // PHASE)
+        if tap > KEPT_HALF_TAPS * PHASES:
+            tap = 2 * KEPT_HALF_TAPS * (PHASES + 1) - 1 - tap
+            direction = -1
+    else:
+        _weigh(fraction, 0)
+    x = 8192
     y = x
     z = x
     roll = x
     pitch = x
     yaw = x
-    missing = 4096
-    # Near 50 Hz, the outermost two mostly lie beyond the kernel.
-    first = 0 if weights[0] else 1
-    end = 2 * half_taps if weights[2 * half_taps - 1] else 2 * half_taps - 1
-    at = centre + (first + 1 - half_taps) * CHANNELS
-    for tap in range(first, end):
-        weight = (weights[tap] * scale_q16 + 32768) >> 16
-        missing -= weight
+    for at in range(centre + 1 - half_taps, centre + 1 + half_taps):
+        weight = weights[tap]
+        tap += direction
         x += history[at] * weight
-        y += history[at + 1] * weight
-        z += history[at + 2] * weight
+        y += history[at + SPAN] * weight
+        z += history[at + 2 * SPAN] * weight
         if CHANNELS == 6:
-            roll += history[at + 3] * weight
-            pitch += history[at + 4] * weight
-            yaw += history[at + 5] * weight
-        at += CHANNELS
-    # The centre takes the weight that rounding lost, which keeps gravity exact.
-    accel[out_at] = _clamp((x + history[centre] * missing) >> 12)
-    accel[out_at + 1] = _clamp((y + history[centre + 1] * missing) >> 12)
-    accel[out_at + 2] = _clamp((z + history[centre + 2] * missing) >> 12)
+            roll += history[at + 3 * SPAN] * weight
+            pitch += history[at + 4 * SPAN] * weight
+            yaw += history[at + 5 * SPAN] * weight
+    accel[out_at] = _clamp(x >> 14)
+    accel[out_at + 1] = _clamp(y >> 14)
+    accel[out_at + 2] = _clamp(z >> 14)
     if CHANNELS == 6:
-        gyro[out_at] = _clamp((roll + history[centre + 3] * missing) >> 12)
-        gyro[out_at + 1] = _clamp((pitch + history[centre + 4] * missing) >> 12)
-        gyro[out_at + 2] = _clamp((yaw + history[centre + 5] * missing) >> 12)
+        gyro[out_at] = _clamp(roll >> 14)
+        gyro[out_at + 1] = _clamp(pitch >> 14)
+        gyro[out_at + 2] = _clamp(yaw >> 14)
+
+
+def _drop_spent() -> None:
+    global held, position
+    spent = (position >> 20) - MAX_HALF_TAPS
+    if spent > 0:
+        held -= spent
+        position -= spent << 20
+        for at in range(held):
+            for channel in unrolled(CHANNELS):
+                history[channel * SPAN + at] = history[channel * SPAN + at + spent]
 
 
 def _repeat(source: int, first: int, count: int) -> None:
-    for frame in range(first, first + count):
-        for channel in range(CHANNELS):
-            history[frame * CHANNELS + channel] = history[source * CHANNELS + channel]
+    for channel in range(0, CHANNELS * SPAN, SPAN):
+        for frame in range(first, first + count):
+            history[channel + frame] = history[channel + source]
 
 
 @inline
 def _clamp(value: int) -> int:
-    return max(-32767, min(32767, value))
+    return max(-32768, min(32767, value))

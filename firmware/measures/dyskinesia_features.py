@@ -7,7 +7,7 @@ spectrum. The net takes the first four.
 from kernels.aperiodic import add_frames, begin, take_sum
 from kernels.dialect import given, int32, table16
 from kernels.fixed import log2_q10
-from measures.spectrum import BINS, UNIT_BITS, exponents, fresh_rows, power
+from measures.spectrum import BINS, UNIT_BITS, exponents, fresh_rows, power, repeats
 
 SUM_FLOOR = given()  # in the units of the aperiodic sum
 LOG2_SUM_OF_G2_Q10 = given()  # what that sum is for 1 g^2
@@ -24,6 +24,7 @@ rows = int32(2 * FEATURES)
 logs = int32(BINS)  # above BELOW_ANY_LOG, for // takes no negative operand
 has_frames = 0
 has_rows = 0
+latest = 0  # where the last row lies in `rows`
 
 
 def start() -> None:
@@ -47,9 +48,19 @@ def finish() -> None:
 
 
 def _find(row: int) -> None:
-    global has_rows
+    global latest
     first = row * FEATURES
+    if repeats[row]:
+        for i in range(FEATURES):
+            rows[first + i] = rows[latest + i]
+    else:
+        _find_spectral(row, first)
     rows[first + APERIODIC] = log2_q10(take_sum() + SUM_FLOOR) - LOG2_SUM_OF_G2_Q10
+    latest = first
+
+
+def _find_spectral(row: int, first: int) -> None:
+    global has_rows
     floor = BIN_FLOOR >> exponents[row]
     unit = ((exponents[row] - UNIT_BITS) << 10) - BELOW_ANY_LOG
     total = 0

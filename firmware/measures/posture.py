@@ -53,7 +53,7 @@ def push(count: int) -> None:
                 changes[axis] = 0
         for axis in range(3):
             value = smooth[at + axis]
-            change = max(-LIMIT, min(LIMIT, (value - first[axis]) >> 1))
+            change = max(-LIMIT, min(LIMIT - 1, (value - first[axis]) >> 1))
             sums[axis] += value
             changes[axis] += change
             squares += change * change

@@ -5,7 +5,7 @@ squared length of the acceleration, which near 1 g follows the vertical (the bou
 """
 
 from kernels.codec import add, put_codes, put_column
-from kernels.dialect import given, inline, int16, int32, uint8
+from kernels.dialect import given, inline, int16, int32, uint8, unrolled
 from kernels.frames import BLOCK_FRAMES
 from measures.tenths import fresh_samples, rough, size_code, smooth
 
@@ -23,7 +23,7 @@ LEAST_BOUNCE = given()
 GRAVITY_STEP = given()  # of a step's sum, for one code
 LAGS = LONGEST + 2
 PAST = 4 * (LAGS - 1)
-LIMIT = 2047
+LIMIT = 2048
 COLUMNS = 11
 MOST_ROWS = BLOCK_FRAMES // (5 * STEP) + 1
 
@@ -98,7 +98,7 @@ def _add_sample(at: int) -> None:
         gravity[axis] += value
         length_squared += (value >> 2) * (value >> 2)
         _keep_change(axis, value)
-        fast = min(LIMIT, (abs(rough[at + axis]) + 2) >> 2)
+        fast = min(LIMIT - 1, (abs(rough[at + axis]) + 2) >> 2)
         rough_squares += fast * fast
     _keep_change(3, length_squared >> 9)
     is_new = 0
@@ -109,7 +109,7 @@ def _keep_change(channel: int, value: int) -> None:
     change_q4 = 0 if is_new else (value << 4) - trends_q4[channel]
     change_q4 -= change_q4 >> 2
     trends_q4[channel] = (value << 4) - change_q4
-    history[PAST + 4 * filled + channel] = max(-LIMIT, min(LIMIT, (change_q4 + 32) >> 6))
+    history[PAST + 4 * filled + channel] = max(-LIMIT, min(LIMIT - 1, (change_q4 + 32) >> 6))
 
 
 def _end_step() -> None:
@@ -122,8 +122,9 @@ def _end_step() -> None:
             _note(LAGS + lag, 0)
         else:
             _correlate(lag)
-    for i in range(PAST):
-        history[i] = history[i + 4 * STEP]
+    for at in range(0, PAST, 4):
+        for channel in unrolled(4):
+            history[at + channel] = history[at + channel + 4 * STEP]
 
     flags[rows] = 0
     if repeats[0] >= LEAST_SWAY and repeats[LAGS] >= LEAST_BOUNCE:

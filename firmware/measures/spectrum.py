@@ -4,7 +4,7 @@ After each `push` and after `finish`, rows 0 to `fresh_rows()` - 1 are new. Bin 
 power[r * BINS + b], in units of 2^(exponents[r] - UNIT_BITS) g^2. A row adds up to under 2^30.
 """
 
-from kernels.dialect import given, inline, int16, int32, table16
+from kernels.dialect import given, inline, int16, int32, table16, unrolled
 from kernels.fixed import log2_q10
 from kernels.frames import accel
 
@@ -17,28 +17,42 @@ STILL_SWING = given()  # counts; a window that swings less than this gets a row 
 QUARTER = WINDOW // 4
 INNER_HANN_Q14 = table16()  # from the middle outward
 OUTER_HANN_Q14 = table16()  # from the ends inward
-COSINE = table16()  # a turn and a quarter, scaled so that >> 16 gives amplitude
+# For each bin, one row that is scaled so that >> 16 gives amplitude. An odd bin's is its cosine,
+# which backwards is its sine. An even bin's waves mirror again, so half of each is enough.
+WAVES = table16()
 UNIT_BITS = 34
-ODD_AT = 6 * (QUARTER + 1)
+LONG = QUARTER + 1
+SHORT = LONG // 2 + 1  # and a 0, so that each part begins on a word
+ROW = 2 * SHORT
+# In `folded`, each axis has the cosine's and the sine's part for each kind of bin.
+ODD_AT = 0
+FOURTH_AT = 2 * LONG  # 4, 8, 12 and so on
+EVEN_AT = FOURTH_AT + ROW  # 2, 6, 10
+AXIS = EVEN_AT + ROW
 
 power = int32(2 * BINS)
 exponents = int32(2)
+# 1 for a row of zeros that follows two more. What depends on it and the one before is as it was.
+repeats = int32(2)
 x_means = int32(2)  # counts; gravity along the limb
 # Each frame is kept twice, a window apart, so that the last WINDOW always lie in a row.
 ring = int16(2 * 3 * WINDOW)
 middles = int32(3)
 lows = int32(6)  # of each axis, in the window's newer half and then in its older half
 highs = int32(6)
-sums = int32(6)
-folded = int16(2 * ODD_AT)  # cosine and sine part of each axis; for even bins, then for odd
+x_sums = int32(2)
+folded = int16(3 * AXIS)
+evens = int16(2 * LONG)  # of one axis, before their last fold
 oldest = 0
 due_in = 0  # frames
 rows = 0  # of the run, counted as far as 2
 fresh = 0
+still_rows = 0  # in a row, counted as far as 3
 
 
 def start() -> None:
-    global due_in, rows, fresh
+    global due_in, rows, fresh, still_rows
+    still_rows = 0
     due_in = WINDOW
     rows = 0
     fresh = 0
@@ -47,14 +61,19 @@ def start() -> None:
 def push(count: int) -> None:
     global oldest, due_in, rows, fresh
     fresh = 0
-    for at in range(0, 3 * count, 3):
+    done = 0
+    while done < count:
+        more = min(min(count - done, due_in), WINDOW - oldest // 3)
         place = oldest
-        for axis in range(3):
-            value = accel[at + axis]
-            ring[place + axis] = value
-            ring[place + axis + 3 * WINDOW] = value
-        oldest = place + 3 if place < 3 * (WINDOW - 1) else 0
-        due_in -= 1
+        for at in range(3 * done, 3 * (done + more), 3):
+            for axis in unrolled(3):
+                value = accel[at + axis]
+                ring[place + axis] = value
+                ring[place + axis + 3 * WINDOW] = value
+            place += 3
+        oldest = place if place < 3 * WINDOW else 0
+        done += more
+        due_in -= more
         if due_in == 0:
             # The first window was moved inward by half a second. From the third on, the older
             # half of each was the newer half of the last.
@@ -83,7 +102,7 @@ def log2_g2_q10(row: int, value: int) -> int:
 
 
 def _add_row() -> None:
-    global fresh
+    global fresh, still_rows
     _scan(HOP)
     swing = 0
     for axis in range(3):
@@ -91,23 +110,33 @@ def _add_row() -> None:
         middles[axis] = (min(lows[axis], lows[axis + 3]) + high) >> 1
         swing = max(swing, high - middles[axis])
     shift = 0
-    while swing > 512 << shift:
+    while swing >= 512 << shift:
         shift += 1
     exponents[fresh] = 2 * shift
-    x_means[fresh] = (sums[0] + sums[3] + (WINDOW << 15)) // WINDOW - (1 << 15)
-    if swing < STILL_SWING:
+    x_means[fresh] = (x_sums[0] + x_sums[1] + (WINDOW << 15)) // WINDOW - (1 << 15)
+    still_rows = min(still_rows + 1, 3) if swing < STILL_SWING else 0
+    repeats[fresh] = 1 if still_rows == 3 else 0
+    if still_rows:
         for column in range(BINS):
             power[fresh * BINS + column] = 0
     else:
         _fold(10 + shift)
         for column in range(BINS):
-            power[fresh * BINS + column] = _power_at(FIRST_BIN + column)
+            power[fresh * BINS + column] = _power_at(column)
     fresh += 1
 
 
 def _scan(frame: int) -> None:
-    """Make the half window from this frame on the newer half of `lows`, `highs` and `sums`."""
+    """Make the half window from this frame on the newer half of `lows`, `highs` and `x_sums`."""
     first = oldest + 3 * frame
+    x_sums[1] = x_sums[0]
+    for axis in range(3):
+        lows[axis + 3] = lows[axis]
+        highs[axis + 3] = highs[axis]
+    _find_range(first)
+
+
+def _find_range(first: int) -> None:
     for axis in range(3):
         low = 32767
         high = -32768
@@ -115,16 +144,12 @@ def _scan(frame: int) -> None:
         for at in range(first + axis, first + 3 * HOP, 3):
             value = ring[at]
             total += value
-            if value < low:
-                low = value
-            if value > high:
-                high = value
-        lows[axis + 3] = lows[axis]
-        highs[axis + 3] = highs[axis]
-        sums[axis + 3] = sums[axis]
-        sums[axis] = total
+            low = min(low, value)
+            high = max(high, value)
         lows[axis] = low
         highs[axis] = high
+        if axis == 0:
+            x_sums[0] = total
 
 
 def _fold(shift: int) -> None:
@@ -132,7 +157,8 @@ def _fold(shift: int) -> None:
     for axis in range(3):
         first = oldest + axis
         level = 2 * middles[axis]
-        for n in range(QUARTER + 1):
+        out = AXIS * axis
+        for n in range(LONG):
             late = ring[first + 3 * (HOP + n)]
             early = ring[first + 3 * (HOP - n)]
             inner_sum = (late + early - level) * INNER_HANN_Q14[n] + half
@@ -141,37 +167,42 @@ def _fold(shift: int) -> None:
             early = ring[first + 3 * n]
             outer_sum = (late + early - level) * OUTER_HANN_Q14[n]
             outer_difference = (late - early) * OUTER_HANN_Q14[n]
-            at = 6 * n + 2 * axis
-            folded[at] = (inner_sum + outer_sum) >> shift
-            folded[at + 1] = (inner_difference - outer_difference) >> shift
-            folded[at + ODD_AT] = (inner_sum - outer_sum) >> shift
-            folded[at + ODD_AT + 1] = (inner_difference + outer_difference) >> shift
+            folded[out + n] = (inner_sum - outer_sum) >> shift
+            folded[out + LONG + QUARTER - n] = (inner_difference + outer_difference) >> shift
+            evens[n] = (inner_sum + outer_sum) >> shift
+            evens[LONG + n] = (inner_difference - outer_difference) >> shift
+        for n in range(LONG // 2):
+            early = evens[n]
+            late = evens[QUARTER - n]
+            folded[out + FOURTH_AT + n] = early + late
+            folded[out + EVEN_AT + n] = early - late
+            early = evens[LONG + n]
+            late = evens[LONG + QUARTER - n]
+            folded[out + FOURTH_AT + SHORT + n] = early - late
+            folded[out + EVEN_AT + SHORT + n] = early + late
 
 
-def _power_at(cycles: int) -> int:
-    first = ODD_AT * (cycles & 1)
-    real_x = 1 << 15
-    real_y = real_x
-    real_z = real_x
-    imaginary_x = real_x
-    imaginary_y = real_x
-    imaginary_z = real_x
-    angle = 0
-    for at in range(first, first + ODD_AT, 6):
-        wave = COSINE[angle]
-        real_x += folded[at] * wave
-        real_y += folded[at + 2] * wave
-        real_z += folded[at + 4] * wave
-        # The sine is the cosine a quarter turn on, but for a sign that the square removes.
-        wave = COSINE[angle + QUARTER]
-        imaginary_x += folded[at + 1] * wave
-        imaginary_y += folded[at + 3] * wave
-        imaginary_z += folded[at + 5] * wave
-        angle += cycles
-        if angle >= WINDOW:
-            angle -= WINDOW
-    total = _square(real_x) + _square(real_y) + _square(real_z)
-    return total + _square(imaginary_x) + _square(imaginary_y) + _square(imaginary_z)
+def _power_at(column: int) -> int:
+    cycles = FIRST_BIN + column
+    row = ROW * column
+    if cycles & 1:
+        return _part(ODD_AT, row, LONG) + _part(ODD_AT + LONG, row, LONG)
+    first = EVEN_AT if cycles & 2 else FOURTH_AT
+    return _part(first, row, SHORT) + _part(first + SHORT, row + SHORT, SHORT)
+
+
+def _part(first: int, first_wave: int, length: int) -> int:
+    """The power of a cosine or of a sine, over the three axes."""
+    x = 1 << 15
+    y = x
+    z = x
+    for i in range(0, length, 2):
+        for j in unrolled(2):
+            wave = WAVES[first_wave + i + j]
+            x += folded[first + i + j] * wave
+            y += folded[first + AXIS + i + j] * wave
+            z += folded[first + 2 * AXIS + i + j] * wave
+    return _square(x) + _square(y) + _square(z)
 
 
 @inline

@@ -2,7 +2,7 @@
 
 from kernels.biquad import cascade
 from kernels.codec import add, put_steps
-from kernels.dialect import given, inline, int16, int32, table16, table32, uint8
+from kernels.dialect import given, inline, int16, int32, table16, table32, uint8, unrolled
 from kernels.frames import BLOCK_FRAMES, accel
 from kernels.nearest import WIDTH, nearest
 from kernels.nearest_shape import POINTS, nearest_shape
@@ -47,7 +47,7 @@ def push(count: int) -> None:
             partial[axis] = 0
     for at in range(0, 3 * count, 3):
         if is_odd:
-            for axis in range(3):
+            for axis in unrolled(3):
                 partial[axis] += 2 * (accel[at + axis] - first[axis])
         else:
             _add_sample(at)
@@ -83,5 +83,6 @@ def _add_sample(at: int) -> None:
         waiting[rows] = nearest_shape(window) if POINTS else nearest(window)
         rows += 1
         filled = WIDTH - 3 * STEP
-        for i in range(WIDTH - 3 * STEP):
-            window[i] = window[i + 3 * STEP]
+        for to in range(0, WIDTH - 3 * STEP, 3):
+            for axis in unrolled(3):
+                window[to + axis] = window[to + axis + 3 * STEP]

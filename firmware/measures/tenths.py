@@ -1,6 +1,6 @@
 """50 Hz to 10 Hz, through a triangle over nine frames. Posture and rhythm read it."""
 
-from kernels.dialect import int32
+from kernels.dialect import int32, unrolled
 from kernels.frames import MAX_FRAMES, accel
 
 FRAMES = 5
@@ -55,21 +55,29 @@ def size_code(power: int, floor: int) -> int:
 def _decimate(axis: int, count: int) -> None:
     total = sums[axis]
     running = running_sums[axis]
-    left = FRAMES - seen
+    at = axis
     out = axis
-    for at in range(axis, 3 * count, 3):
+    for end in range(axis + 3 * (FRAMES - seen), axis + 3 * count + 1, 3 * FRAMES):
+        if end - at == 3 * FRAMES:
+            for frame in unrolled(FRAMES):
+                total += accel[at + 3 * frame]
+                running += total
+            at = end
+        while at < end:
+            total += accel[at]
+            running += total
+            at += 3
+        mean = ((rising[axis] + running - total) * 1311 + 16384) >> 15  # over 25
+        smooth[out] = mean
+        rough[out] = centres[axis] - mean
+        rising[axis] = 6 * total - running
+        centres[axis] = accel[end - 3]
+        out += 3
+        total = 0
+        running = 0
+    while at < 3 * count:
         total += accel[at]
         running += total
-        left -= 1
-        if left == 0:
-            mean = ((rising[axis] + running - total) * 1311 + 16384) >> 15  # over 25
-            smooth[out] = mean
-            rough[out] = centres[axis] - mean
-            rising[axis] = 6 * total - running
-            centres[axis] = accel[at]
-            out += 3
-            total = 0
-            running = 0
-            left = FRAMES
+        at += 3
     sums[axis] = total
     running_sums[axis] = running

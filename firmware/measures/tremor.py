@@ -2,7 +2,7 @@
 
 from kernels.dialect import given, int32
 from kernels.fixed import log2_q10
-from measures.spectrum import BINS, fresh_rows
+from measures.spectrum import BINS, fresh_rows, repeats
 from measures.tremor_line import add_second, prominences
 from measures.tremor_rows import (
     BANDS,
@@ -41,7 +41,10 @@ def start() -> None:
 
 def push(count: int) -> None:
     for row in range(fresh_rows()):
-        _find_features(take_row(row))
+        unit_q10 = take_row(row)
+        if repeats[row] == 0:
+            _find_features(unit_q10)
+        _follow_line()
         add_second()
         grade(features)
 
@@ -77,12 +80,15 @@ def _find_features(unit_q10: int) -> None:
     features[4] = total // (BANDS[TREMOR + 1] - BANDS[TREMOR]) - energy
     features[5] = weighted_hz_q10()
 
-    line = -1 << 20
     for column in range(BANDS[LINE], BANDS[LINE + 1]):
         beside = logs[column - 3] + logs[column - 2] + logs[column + 2] + logs[column + 3]
-        prominence = logs[column] - (beside >> 2)
-        prominences[column] = prominence
-        level = lasting[column] + ((prominence - lasting[column] + 2) >> MEMORY_BITS)
+        prominences[column] = logs[column] - (beside >> 2)
+
+
+def _follow_line() -> None:
+    line = -1 << 20
+    for column in range(BANDS[LINE], BANDS[LINE + 1]):
+        level = lasting[column] + ((prominences[column] - lasting[column] + 2) >> MEMORY_BITS)
         lasting[column] = level
         line = max(line, level)
     features[6] = line

@@ -8,7 +8,7 @@ EPOCH_FRAMES = given()
 STILL_SQUARES = given()  # an epoch's sum of squared deviations, in counts
 NOT_WORN_AFTER_EPOCHS = given()
 # One frame this far out already makes its axis move, and an epoch of them fits in 32 bits.
-LIMIT = 1500
+LIMIT = 2048
 
 first = int32(3)
 sums = int32(3)
@@ -57,7 +57,7 @@ def _add(axis: int, begin: int, end: int) -> None:
     total = sums[axis]
     total_squares = squares[axis]
     for at in range(begin, end, 3):
-        change = max(-LIMIT, min(LIMIT, accel[at] - origin))
+        change = max(-LIMIT, min(LIMIT - 1, accel[at] - origin))
         total += change
         total_squares += change * change
     sums[axis] = total

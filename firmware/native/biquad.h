@@ -1,20 +1,34 @@
 /* The same sums with whole 64-bit products, where one instruction makes them. */
 #if defined(__ARM_ARCH_ISA_THUMB) && __ARM_ARCH_ISA_THUMB >= 2
+/* Left to itself, gcc sums the products apart and then adds the sums. */
+#define BIQUAD_ADD(a, b) __asm("smlal %0, %1, %2, %3" : "+r"(low), "+r"(high) : "r"(a), "r"(b))
+
 #define HAND_biquad_cascade
 static inline __attribute__((always_inline)) int32_t biquad_cascade(
     State *s, const int32_t *sos_q16, int32_t sections, int32_t *state, int32_t at, int32_t x
 ) {
     state += at;
+    int32_t x1 = state[0], x2 = state[1];
 #pragma GCC unroll 4
     for (const int32_t *c = sos_q16; c < sos_q16 + 5 * sections; c += 5, state += 2) {
-        int64_t total = 32768 + (int64_t)c[0] * x + (int64_t)c[1] * state[0];
-        total += (int64_t)c[2] * state[1] + (int64_t)-c[3] * state[2] + (int64_t)-c[4] * state[3];
-        state[1] = state[0];
+        uint32_t low = 32768, high = 0;
         state[0] = x;
-        x = total >> 16;
+        state[1] = x1;
+        if (c[1] == 0 && c[2] == -c[0]) {
+            BIQUAD_ADD(c[0], x - x2);
+        } else {
+            BIQUAD_ADD(c[0], x);
+            BIQUAD_ADD(c[1], x1);
+            BIQUAD_ADD(c[2], x2);
+        }
+        x1 = state[2];
+        x2 = state[3];
+        BIQUAD_ADD(-c[3], x1);
+        BIQUAD_ADD(-c[4], x2);
+        x = high << 16 | low >> 16;
     }
-    state[1] = state[0];
     state[0] = x;
+    state[1] = x1;
     return x;
 }
 #endif

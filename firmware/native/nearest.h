@@ -1,9 +1,6 @@
 /* Two products an instruction, on a core with the DSP extension. */
 #ifdef __ARM_FEATURE_SIMD32
-#include <arm_acle.h>
-
-/* A row of odd width starts between two words, which a single load can take. */
-typedef int32_t __attribute__((aligned(2), may_alias)) Pair;
+#include "pairs.h"
 
 #define HAND_nearest_dot
 static __attribute__((noinline)) int32_t nearest_dot(

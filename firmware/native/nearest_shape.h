@@ -1,15 +1,12 @@
 /* Two products an instruction, on a core with the DSP extension. */
 #if defined(__ARM_FEATURE_SIMD32) && nearest_shape_POINTS > 0 && nearest_shape_POINTS % 2 == 0
-#include <arm_acle.h>
-
-/* emlearn's table need not start on a word, which a single load can take. */
-typedef int32_t __attribute__((aligned(2), may_alias)) PointPair;
+#include "pairs.h"
 
 #define HAND_nearest_shape_best_match
 static __attribute__((noinline)) int32_t nearest_shape_best_match(State *s) {
     enum { PAIRS = nearest_shape_POINTS / 2, SHAPES = sizeof nearest_SQUARED_NORMS / 4 };
-    const PointPair *points = __builtin_assume_aligned(s->nearest_shape_points, 4);
-    const PointPair *row = (const PointPair *)nearest_CENTROIDS;
+    const Pair *points = __builtin_assume_aligned(s->nearest_shape_points, 4);
+    const Pair *row = (const Pair *)nearest_CENTROIDS;
     int32_t best = 0, best_score = INT32_MAX;
     for (int shape = 0; shape < SHAPES; shape++, row += 3 * PAIRS) {
         int32_t match = 0;

@@ -7,6 +7,13 @@ static inline int32_t kernel_min(int32_t a, int32_t b) { return a < b ? a : b; }
 static inline int32_t kernel_max(int32_t a, int32_t b) { return a > b ? a : b; }
 static inline int32_t kernel_abs(int32_t a) { return a < 0 ? -a : a; }
 
+/* To the range of a signed number of so many bits. */
+#ifdef __ARM_FEATURE_SAT
+#define kernel_saturate(a, bits) ((int32_t)__builtin_arm_ssat(a, bits))
+#else
+#define kernel_saturate(a, bits) kernel_max(-(1u << (bits - 1)), kernel_min((1u << (bits - 1)) - 1, a))
+#endif
+
 #ifdef __ARM_ARCH_6M__
 /* This core cannot divide, and the module linker cannot take libgcc's routine. */
 static __attribute__((noinline)) int32_t kernel_divide(uint32_t rest, uint32_t divisor) {

@@ -26,7 +26,7 @@ class SpiFlash:
 
     def __init__(self, bus: SPI, select: Pin) -> None:
         self._bus = bus
-        self._select = select
+        self._level, self._exchange = select.value, bus.write_readinto  # looked up once
         self._request = bytearray(4)  # in RAM, as DMA needs
         self._opcode = memoryview(self._request)[:1]
         self._status = bytearray(1)
@@ -35,18 +35,18 @@ class SpiFlash:
         time.sleep_ms(1)
         self._await_idle()  # a reset may have come in the middle of an erase
         identity = bytearray(3)
-        self._send(_JEDEC_ID, into=identity)
+        self._send(_JEDEC_ID, identity)
         if not 16 <= identity[2] <= 24:
             raise OSError("no flash chip answers")
         self._sectors = (1 << identity[2]) // _SECTOR_BYTES
 
     def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
-        # Not through `_send`: littlefs makes thousands of these in one drain to find free blocks.
+        # littlefs makes thousands of these in one drain to find free blocks.
         pack_into(">I", self._request, 0, (_READ << 24) + block * _SECTOR_BYTES + offset)
-        self._select.value(0)
-        self._bus.write_readinto(self._request, self._request)
+        self._level(0)
+        self._exchange(self._request, self._request)
         self._bus.readinto(buffer)
-        self._select.value(1)
+        self._level(1)
 
     def writeblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
         address, rest = block * _SECTOR_BYTES + offset, memoryview(buffer)
@@ -61,35 +61,35 @@ class SpiFlash:
         return self._sectors if operation == 4 else _SECTOR_BYTES if operation == 5 else 0
 
     def _change(self, opcode: int, address: int, data: memoryview | None = None) -> None:
-        self._send(_WRITE_ENABLE)
-        self._send(opcode, address, data)
+        request, select, exchange = self._request, self._level, self._exchange
+        request[0] = _WRITE_ENABLE
+        try:
+            select(0)
+            exchange(self._opcode, self._opcode)
+            select(1)
+            pack_into(">I", request, 0, (opcode << 24) + address)
+            select(0)
+            exchange(request, request)
+            if data:
+                exchange(data, self._unwanted[: len(data)])
+        finally:
+            select(1)
         self._await_idle()
 
     def _await_idle(self) -> None:
         for _ in range(_PATIENCE_MS):
-            self._send(_STATUS, into=self._status)
+            self._send(_STATUS, self._status)
             if not self._status[0] & 1:
                 return
             time.sleep_ms(1)
         raise OSError("no flash chip answers")
 
-    def _send(
-        self,
-        opcode: int,
-        address: int = -1,
-        data: memoryview | None = None,
-        into: bytearray | None = None,
-    ) -> None:
-        request = self._request
-        pack_into(">i", request, 0, address)
-        request[0] = opcode
-        self._select.value(0)
+    def _send(self, opcode: int, into: bytearray | None = None) -> None:
+        self._request[0] = opcode
+        self._level(0)
         try:
-            head = self._opcode if address < 0 else request
-            self._bus.write_readinto(head, head)
-            if data:
-                self._bus.write_readinto(data, self._unwanted[: len(data)])
+            self._exchange(self._opcode, self._opcode)
             if into:
                 self._bus.readinto(into)
         finally:
-            self._select.value(1)
+            self._level(1)

@@ -4,6 +4,8 @@ so the log goes to the 2 MiB flash chip.
 MicroPython's start-up powers the IMU through pin 40, at a drive that Python cannot set again.
 """
 
+from time import sleep_ms
+
 import nrf  # type: ignore[import-not-found, unused-ignore]
 from machine import ADC, SPI, Pin, mem32
 
@@ -37,11 +39,14 @@ _DIVIDER_FOOT, _BATTERY = 14, 31
 _SCK, _MOSI, _MISO, _SELECT, _WRITE_PROTECT, _HOLD = 21, 20, 24, 25, 22, 23
 _ADC_CHANNEL_7_CONFIG, _ACQUIRE_FOR_40_US = 0x40007588, 5 << 16
 _USB_STATUS, _SYSTEM_OFF = 0x40000438, 0x40000500
+_HOST_MS = 1000
 _OFF_MV = 3300
 _FULL_SCALE_MV = 9771  # 3.3 V, behind 1 M over 510 k
 
 
 class Board(Nrf52Board):
+    longest_sleep_ms = 4000
+
     @staticmethod
     def log_disk() -> SpiFlash:
         for pin in (_SELECT, _WRITE_PROTECT, _HOLD):
@@ -58,10 +63,14 @@ class Board(Nrf52Board):
         mem32[_ADC_CHANNEL_7_CONFIG] |= _ACQUIRE_FOR_40_US
 
     def sensor(self) -> Sensor:
-        return LSM6DS3TRC(open_bus(*I2C_BUS))
+        return LSM6DS3TRC(open_bus(*I2C_BUS), has_fast_bus=True)
 
     def battery_mv(self) -> int | None:
         return self._adc.read_u16() * _FULL_SCALE_MV // 65535
+
+    def sleep_ms(self, duration_ms: int) -> None:
+        # Without USB power no host can be waiting.
+        sleep_ms(min(duration_ms, _HOST_MS) if mem32[_USB_STATUS] & 1 else duration_ms)
 
     def set_battery_empty(self, is_empty: bool) -> None:
         # Not at once: with the power goes its only clock, which dates all that it records next.

@@ -14,6 +14,7 @@ class Chip(Sensor):
 
     def __init__(self, bus: I2C) -> None:
         self._bus = bus
+        self._read_into = bus.readfrom_mem_into  # looked up once
         self._address = self.addresses[0]
         self._byte = bytearray(1)
 
@@ -32,7 +33,7 @@ class Chip(Sensor):
         raise OSError("no %s: %s" % (self.name, found))
 
     def _get(self, register: int) -> int:
-        self._bus.readfrom_mem_into(self._address, register, self._byte)
+        self._read_into(self._address, register, self._byte)
         return self._byte[0]
 
     def _set(self, register: int, value: int, settle_ms: int = 0) -> None:
@@ -42,4 +43,4 @@ class Chip(Sensor):
             time.sleep_ms(settle_ms)
 
     def _read(self, register: int, into: bytearray | memoryview) -> None:
-        self._bus.readfrom_mem_into(self._address, register, into)
+        self._read_into(self._address, register, into)

@@ -5,8 +5,7 @@ Bosch's feature file is only for the step counter and gestures, and is not loade
 
 from micropython import const
 
-from band.sensors import Overrun
-from band.sensors._chip import Chip
+from band.sensors._byte_fifo import ByteFifoChip
 
 _FIFO_LENGTH = const(0x24)
 _FIFO_DATA = const(0x26)
@@ -17,10 +16,9 @@ _FIFO_CONFIG_1 = const(0x49)
 _PWR_CONF = const(0x7C)
 _PWR_CTRL = const(0x7D)
 _CMD = const(0x7E)
-_FULL_BYTES = const(1008)  # it reports itself full two frames short of 1024
 
 
-class BMA423(Chip):
+class BMA423(ByteFifoChip):
     name = "BMA423"
     addresses = (0x19, 0x18)
     id_register = 0x00
@@ -48,15 +46,9 @@ class BMA423(Chip):
         self._set(_PWR_CONF, 0x03, 2)
 
     def read_into(self, raw: bytearray, max_frames: int) -> int:
-        self._read(_FIFO_LENGTH, self._length)
+        self._read_into(self._address, _FIFO_LENGTH, self._length)
         waiting_bytes = (self._length[1] & 0x3F) << 8 | self._length[0]
-        if waiting_bytes >= _FULL_BYTES:
-            self._empty_fifo()
-            raise Overrun
-        count = min(max_frames, waiting_bytes // self.frame_bytes)
-        if count:
-            self._read(_FIFO_DATA, memoryview(raw)[: count * self.frame_bytes])
-        return count
+        return self._take(_FIFO_DATA, waiting_bytes, raw, max_frames)
 
     def _empty_fifo(self) -> None:
         self._set(_CMD, 0xB0)

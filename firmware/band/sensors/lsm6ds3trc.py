@@ -1,5 +1,6 @@
 """ST LSM6DS3TR-C at 52 Hz. The FIFO overflows after 13 s, or 6.6 s with the gyro."""
 
+from machine import I2C
 from micropython import const
 
 from band.sensors import Gap, Overrun
@@ -18,7 +19,14 @@ class LSM6DS3TRC(LSM6DS):
     _is_fresh = False
     continuous_mode = 0x1E  # at 52 Hz
 
+    def __init__(self, bus: I2C, has_fast_bus: bool = False) -> None:
+        """At 400 kHz, one read can take four seconds of acceleration."""
+        super().__init__(bus)
+        self._has_fast_bus = has_fast_bus
+
     def start(self, with_gyro: bool) -> None:
+        if self._has_fast_bus:
+            self.idle_drain_ms, self.most_frames = (2000, 112) if with_gyro else (4000, 224)
         self._status = bytearray(4)
         self.frame_bytes = 12 if with_gyro else 6
         self.accel_offset = 6 if with_gyro else 0
@@ -30,7 +38,7 @@ class LSM6DS3TRC(LSM6DS):
         count = min(max_frames, self._waiting_frames())
         if not count:
             return 0
-        self._read(_FIFO_DATA, memoryview(raw)[: count * self.frame_bytes])
+        self._read_into(self._address, _FIFO_DATA, memoryview(raw)[: count * self.frame_bytes])
         if self._is_fresh:
             self._is_fresh = False
             count = self._mend_first(raw, count)
@@ -38,7 +46,7 @@ class LSM6DS3TRC(LSM6DS):
 
     def _waiting_frames(self) -> int:
         status = self._status
-        self._read(_FIFO_STATUS, status)
+        self._read_into(self._address, _FIFO_STATUS, status)
         if status[1] & _OVERRUN_OR_FULL:
             self._empty_fifo()
             raise Overrun

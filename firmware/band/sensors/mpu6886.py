@@ -2,8 +2,7 @@
 
 from micropython import const
 
-from band.sensors import Overrun
-from band.sensors._chip import Chip
+from band.sensors._byte_fifo import ByteFifoChip
 
 _SMPLRT_DIV = const(0x19)
 _CONFIG = const(0x1A)
@@ -16,10 +15,9 @@ _PWR_MGMT_1 = const(0x6B)
 _PWR_MGMT_2 = const(0x6C)
 _FIFO_COUNT = const(0x72)
 _FIFO_DATA = const(0x74)
-_FULL_BYTES = const(1008)  # sources give 1008 or 1024
 
 
-class MPU6886(Chip):
+class MPU6886(ByteFifoChip):
     name = "MPU6886"
     addresses = (0x68, 0x69)
     id_register = 0x75
@@ -49,15 +47,9 @@ class MPU6886(Chip):
         self._set(_PWR_MGMT_1, 0x41)  # asleep
 
     def read_into(self, raw: bytearray, max_frames: int) -> int:
-        self._read(_FIFO_COUNT, self._count)
+        self._read_into(self._address, _FIFO_COUNT, self._count)
         waiting_bytes = (self._count[0] & 0x1F) << 8 | self._count[1]
-        if waiting_bytes >= _FULL_BYTES:
-            self._empty_fifo()
-            raise Overrun
-        count = min(max_frames, waiting_bytes // self.frame_bytes)
-        if count:
-            self._read(_FIFO_DATA, memoryview(raw)[: count * self.frame_bytes])
-        return count
+        return self._take(_FIFO_DATA, waiting_bytes, raw, max_frames)
 
     def _empty_fifo(self) -> None:
         self._set(_USER_CTRL, 0x44)

@@ -4,12 +4,16 @@ The chip drops a sample that falls due while its FIFO is read. So each read begi
 sample, and is short enough to end before the next. The bus must run at 400 kHz.
 """
 
-import time
+from time import sleep_ms
 
 from micropython import const
 
 from band.sensors import Overrun
 from band.sensors._chip import Chip
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 _CTRL1 = const(0x02)
 _CTRL2 = const(0x03)
@@ -64,7 +68,7 @@ class QMI8658(Chip):
             burst = min(waiting, max_frames - count, _BURST_BYTES // size)
             into = memoryview(raw)[count * size : (count + burst) * size]
             self._command(_REQUEST_FIFO)
-            self._read(_FIFO_DATA, into)
+            self._read_into(self._address, _FIFO_DATA, into)
             self._set(_FIFO_CTRL, _STREAM_128_FRAMES)  # the FIFO fills again
             count += burst
             if burst == waiting:
@@ -73,28 +77,33 @@ class QMI8658(Chip):
 
     def _await_sample(self) -> int:
         """The frames in the FIFO, as soon as one more has come."""
-        before = waiting = self._waiting_frames()
-        for _ in range(_PATIENCE_MS):
-            time.sleep_ms(1)
-            if (waiting := self._waiting_frames()) != before:
-                break
-        return waiting
-
-    def _waiting_frames(self) -> int:
-        self._read(_FIFO_COUNT, self._count)
-        if self._count[1] & _FULL_OR_OVERFLOW:
+        count = self._count
+        self._read_into(self._address, _FIFO_COUNT, count)
+        self._await_change(self._read_into, self._address, count, count[0])
+        if count[1] & _FULL_OR_OVERFLOW:
             self._command(_RESET_FIFO)
             raise Overrun
-        return 2 * ((self._count[1] & 3) << 8 | self._count[0]) // self.frame_bytes
+        return 2 * ((count[1] & 3) << 8 | count[0]) // self.frame_bytes
+
+    @staticmethod
+    def _await_change(read_into: "Any", address: int, count: bytearray, before: int) -> None:
+        # All in locals: it turns some eight times a drain.
+        turns = _PATIENCE_MS
+        while turns and count[0] == before:
+            sleep_ms(1)
+            read_into(address, _FIFO_COUNT, count)
+            turns -= 1
 
     def _command(self, command: int) -> None:
-        self._set(_CTRL9, command)
-        self._await_done(0x80)
-        self._set(_CTRL9, 0x00)
-        self._await_done(0x00)
+        self._handshake(command, 0x80)
+        self._handshake(0x00, 0x00)
 
-    def _await_done(self, state: int) -> None:
+    def _handshake(self, command: int, done: int) -> None:
+        byte = self._byte
+        byte[0] = command
+        self._bus.writeto_mem(self._address, _CTRL9, byte)
         for _ in range(10 * _PATIENCE_MS):
-            if self._get(_STATUS_INT) & 0x80 == state:
+            self._read_into(self._address, _STATUS_INT, byte)
+            if byte[0] & 0x80 == done:
                 return
         raise OSError("the QMI8658 takes no command")

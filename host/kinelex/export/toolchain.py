@@ -34,6 +34,9 @@ _C_FLAGS = (
     *("-std=gnu99", "-fpic", "-fno-common", "-fwhole-program", "-fwrapv", "-w"),
     *("-fno-tree-loop-distribute-patterns", "-fno-jump-tables", "-fno-section-anchors"),
     "-ffunction-sections",
+    # These make the code, which lies on the heap, smaller and no slower.
+    *("-fno-schedule-insns", "-freorder-blocks-algorithm=simple"),
+    *("-fno-tree-pre", "-fno-thread-jumps"),
     *("-U_FORTIFY_SOURCE", "-DNDEBUG", "-DNO_QSTR", "-DMICROPY_ENABLE_DYNRUNTIME"),
     *("-DMICROPY_FLOAT_IMPL=MICROPY_FLOAT_IMPL_NONE", "-DMP_CONFIGFILE=<config.h>"),
 )

@@ -24,7 +24,7 @@ def count_stages(signal: bytearray, rate_hz: int, frame_bytes: int, names: list[
     size = rate_hz * frame_bytes
     for second in range(len(signal) // size):
         kernels.frames_raw[:size] = signal[second * size : (second + 1) * size]
-        totals["resample"] += count(kernels.frames_accept, rate_hz)[0]
+        totals["resample"] += count(kernels.frames_accept, 0, rate_hz)[0]
         instructions, frames = count(kernels.frames_resample)
         totals["resample"] += instructions
         for name, push in pushes:

@@ -191,6 +191,14 @@ class _Writer:
                 return f"({f' {OPERATORS[type(op)]} '.join(map(self._value, values))})"
             case ast.IfExp(test, body, orelse):
                 return f"({self._value(test)} ? {self._value(body)} : {self._value(orelse)})"
+            case ast.Call(
+                ast.Name("max"),
+                [
+                    ast.Constant(int(low)),
+                    ast.Call(ast.Name("min"), [ast.Constant(int(high)), value]),
+                ],
+            ) if high > 0 and low == -1 - high and not high & (high + 1):
+                return f"kernel_saturate({self._value(value)}, {high.bit_length() + 1})"
             case ast.Call(ast.Name("min" | "max" | "abs" as name), arguments):
                 return f"kernel_{name}({', '.join(map(self._value, arguments))})"
             case ast.Call(ast.Name(name), arguments) if name in self._program.functions:

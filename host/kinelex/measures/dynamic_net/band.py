@@ -30,7 +30,6 @@ def spectrum_measure() -> BandMeasure:
     quarter = WINDOW // 4
     # The first and the last sum each meet their samples twice.
     counted = np.array([0.5, *np.ones(quarter - 1), 0.5])
-    turn = 2 * np.pi * np.arange(WINDOW + quarter) / WINDOW
     given: GivenByModule = {
         "measures.spectrum": {
             "FIRST_BIN": int(BINS[0]),
@@ -38,7 +37,9 @@ def spectrum_measure() -> BandMeasure:
             "STILL_SWING": 0,  # a measure that can do without the stillest windows raises it
             "INNER_HANN_Q14": fixed(counted * HANN[2 * quarter : 3 * quarter + 1], 14),
             "OUTER_HANN_Q14": fixed(counted * HANN[: quarter + 1], 14),
-            "COSINE": fixed(np.sqrt(POWER_SCALE) * np.cos(turn), 17),
+            "WAVES": fixed(
+                np.sqrt(POWER_SCALE) * np.array([_waves(cycles) for cycles in BINS]), 17
+            ),
         },
         "kernels.fixed": {
             "LOG2_Q14": fixed(np.log2(np.linspace(1, 2, 33)), 14),
@@ -46,6 +47,15 @@ def spectrum_measure() -> BandMeasure:
         },
     }
     return BandMeasure("measures.spectrum", given, stage=0)
+
+
+def _waves(cycles: int) -> FloatArray:
+    """One bin's row of the spectrum's WAVES."""
+    turn = 2 * np.pi * cycles * np.arange(WINDOW // 4 + 1) / WINDOW
+    if cycles % 2:
+        return np.concatenate([np.cos(turn), [0, 0]])
+    half = turn[: len(turn) // 2]
+    return np.concatenate([np.cos(half), [0], np.sin(half), [0]])
 
 
 def finest_units(power_g2: float) -> int:

@@ -1,0 +1,24 @@
+/* The same sums, two products an instruction, on a core with the DSP extension. */
+#ifdef __ARM_FEATURE_SIMD32
+#include "pairs.h"
+
+/* A frame's fourth place is always 0. */
+#define HAND_aperiodic__compare
+static __attribute__((noinline)) void aperiodic__compare(State *s, int32_t place) {
+    const AlignedPair *ring = (const AlignedPair *)s->aperiodic_passed;
+    const int32_t now_xy = ring[place / 2], now_z = ring[place / 2 + 1];
+    int32_t *sum = s->aperiodic_sums, *last = sum + aperiodic_LAGS;
+    int32_t then = ((place - 4 * aperiodic_FIRST_LAG) & aperiodic_PASSED_MASK) / 4;
+    for (; sum != last; then = aperiodic_PASSED_MASK / 4) {
+        const AlignedPair *from = ring + 2 * then;
+        const int32_t *end = sum + kernel_min(then + 1, last - sum);
+        do {
+            int32_t xy, z;
+            __asm("ldrd %0, %1, [%2], #-8" : "=&r"(xy), "=&r"(z), "+r"(from) : : "memory");
+            xy = __ssub16(xy, now_xy);
+            z = __ssub16(z, now_z);
+            *sum = __smlad(z, z, __smlad(xy, xy, *sum));
+        } while (++sum != end);
+    }
+}
+#endif
