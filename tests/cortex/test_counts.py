@@ -44,6 +44,11 @@ def test_a_second_of_wear_meets_its_target_and_has_not_grown(bench, profile, bac
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
+def test_a_second_of_stillness_meets_its_target_and_has_not_grown(bench, backend):
+    assert complaints(bench.other_wear("still", backend), recorded()) == []
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
 def test_no_stage_has_grown(bench, backend):
     assert complaints(bench.stages(backend), recorded()) == []
 
@@ -70,20 +75,13 @@ def test_boot_wear_and_sync_fit_the_heap(bench, profile, backend):
 
 
 @pytest.mark.parametrize("board", real_boards(), ids=lambda board: board.name)
-def test_the_worst_drain_ends_before_the_fifo_fills(board):
-    for profile in counts.profiles_of(board):
-        estimated = estimate(board, profile, recorded())
-        assert estimated.drain_ms < estimated.deadline_ms
-
-
-def test_tidying_a_full_log_beside_the_firmware_has_not_grown_and_fits_each_fifo(bench):
-    found = bench.full_root()
+def test_tidying_until_the_disk_is_full_never_outlasts_the_fifo(bench, board):
+    # A board without a gyro is counted as the one whose disk is the same.
+    found = bench.full_disk(board) if board.has_gyro else {}
     assert complaints(found, recorded()) == []
-    for board in counts.other_boards():
-        for profile in counts.profiles_of(board):
-            tidying = {f"drain_{profile}_{board.name}": found["drain_full_root"]}
-            estimated = estimate(board, profile, recorded() | tidying)
-            assert estimated.drain_ms < estimated.deadline_ms
+    for profile in counts.profiles_of(board):
+        estimated = estimate(board, profile, recorded() | found)
+        assert estimated.drain_ms < estimated.full_disk_ms < estimated.deadline_ms
 
 
 def test_growth_past_five_percent_and_a_missed_target_are_complained_of():

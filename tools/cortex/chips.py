@@ -10,9 +10,9 @@ from kinelex.dsp.resample import ACCEL_COUNTS_PER_G, GYRO_COUNTS_PER_DPS
 
 @dataclass(frozen=True)
 class Chip:
-    """`rates_hz` and `frames` are without and with the gyro.
+    """`rates_hz`, `frames` and the driver's longest `drains_ms` are without and with the gyro.
 
-    A frame's parts are "accel", "gyro", or constant bytes.
+    A frame's parts are "accel", "gyro", or constant bytes. `noise_g` is about the data sheet's.
     """
 
     name: str
@@ -25,6 +25,8 @@ class Chip:
     frames: tuple[tuple[str | bytes, ...], ...]
     g_per_count: float
     dps_per_count: float
+    drains_ms: tuple[int, ...]
+    noise_g: float
     is_big_endian: bool = False
 
     def fifo_frames(self, counts: IntArray) -> IntArray:
@@ -44,16 +46,20 @@ class Chip:
         )
 
 
-_ST = {"g_per_count": 0.000244, "dps_per_count": 0.07, "rates_hz": (52, 52)}
+_ST = {"g_per_count": 0.000244, "dps_per_count": 0.07, "rates_hz": (52, 52), "noise_g": 0.0005}
 # By the name of the driver's file.
 CHIPS = {
     "lsm6ds3trc": Chip(
-        "LSM6DS3TRC", 0x0F, 0x6A, 0x3A, 2, 0x3E, frames=(("accel",), ("gyro", "accel")), **_ST
+        *("LSM6DS3TRC", 0x0F, 0x6A, 0x3A, 2, 0x3E),
+        frames=(("accel",), ("gyro", "accel")),
+        drains_ms=(4000, 2000),
+        **_ST,
     ),
     "lsm6dsox": Chip(
         *("LSM6DSOX", 0x0F, 0x6C, 0x3A, 7, 0x78),
         # The order that costs the driver more.
         frames=((b"\x10", "accel"), (b"\x08", "gyro", b"\x10", "accel")),
+        drains_ms=(1150, 1150),
         **_ST,
     ),
     "bma423": Chip(
@@ -62,6 +68,8 @@ CHIPS = {
         frames=(("accel",),),
         g_per_count=1 / 8192,
         dps_per_count=1,
+        drains_ms=(1200,),
+        noise_g=0.0009,  # with that of its steps of 2 mg
     ),
     "mpu6886": Chip(
         *("MPU6886", 0x75, 0x19, 0x72, 1, 0x74),
@@ -69,6 +77,8 @@ CHIPS = {
         frames=(("accel", bytes(2)), ("accel", bytes(2), "gyro")),
         g_per_count=1 / 4096,
         dps_per_count=1 / 16.4,
+        drains_ms=(1000, 700),
+        noise_g=0.0006,
         is_big_endian=True,
     ),
     "qmi8658": Chip(
@@ -77,5 +87,7 @@ CHIPS = {
         frames=(("accel",), ("accel", "gyro")),
         g_per_count=1 / 4096,
         dps_per_count=1 / 32,
+        drains_ms=(900, 500),
+        noise_g=0.0011,
     ),
 }

@@ -10,7 +10,7 @@ import numpy as np
 from cortex import parts, whole
 from cortex.chips import CHIPS
 from cortex.machine import ARCH
-from cortex.wear import SITE, daily_tasks, nurse_shifts, still
+from cortex.wear import SITE, asleep, daily_tasks, nurse_shifts, still
 from kinelex.contract.band import EmlearnArray, Setup
 from kinelex.core.files import write_atomic
 from kinelex.core.model_store import load_models
@@ -18,6 +18,7 @@ from kinelex.core.paths import MODELS_DIR
 from kinelex.core.profiles import TESTED_BACKENDS
 from kinelex.core.recording import Recording
 from kinelex.device.boards import BoardFile, find_board, real_boards
+from kinelex.export.build import build_firmware
 from kinelex.export.plan import Plan
 from kinelex.measures.syllables.codebook import Codebook
 from kinelex.measures.syllables.windows import COUNTS_PER_G, SyllableWindows
@@ -29,14 +30,20 @@ MOST_GROWTH = 1.05
 # The search's targets are relative to the peer.
 TARGETS = {
     "daily_native": 150_000,
-    "daily_viper": 600_000,
+    "daily_viper": 450_000,
+    "nurses_daily_native": 150_000,
+    "nurses_daily_viper": 450_000,
+    "still_daily_native": 50_000,
+    "still_daily_viper": 150_000,
+    "asleep_daily_native": 50_000,
+    "asleep_daily_viper": 150_000,
     "dyskinesia_native": 300_000,
     "dyskinesia_viper": 2_000_000,
     "log_daily": 200_000,
     "heap_daily_native": 80_000,
-    "heap_daily_viper": 104_000,
-    "heap_dyskinesia_native": 112_000,
-    "heap_dyskinesia_viper": 124_000,
+    "heap_daily_viper": 80_000,
+    "heap_dyskinesia_native": 96_000,
+    "heap_dyskinesia_viper": 96_000,
 }
 FIRST_CODEBOOK = "02913be6175a"
 XIAO = find_board("xiao-sense")
@@ -47,8 +54,10 @@ _EVERY_FILE = 19
 _EVERY_WINDOW = 17
 # The band flushes every 100 s.
 _WEAR_S, _SHORT_S, _ONE_FLUSH_S = 1006, 206, 106
-_FULL_LOG_S = 3106  # of the `raw` profile: nearly all of the XIAO's 2 MiB
-_LAST_BYTES, _LAST_BYTES_S = 690_000, 1006  # of the same profile
+# A flush copies the log's last flash block. At rest, it takes about this long to fill one.
+_REST_S = 7006
+_FULL_LOG_S = 3706  # of the `raw` profile: more than the XIAO's 2 MiB
+_LAST_BYTES, _LAST_BYTES_S = 690_000, 1306  # of the same profile
 
 
 class Bench:
@@ -73,15 +82,12 @@ class Bench:
         return counts
 
     def profile(self, profile: str, backend: str) -> dict[str, int]:
-        fills_the_log = (profile, backend) == ("raw", "native")
-        duration_s = _FULL_LOG_S if fills_the_log else _SHORT_S if profile == "raw" else _WEAR_S
+        duration_s = _SHORT_S if profile == "raw" else _WEAR_S
         worn = whole.count_wear(self.image(profile, backend), self.recording(profile, duration_s))
         name = f"{profile}_{backend}"
         counts = {name: worn.per_second}
         if backend == "native":
             counts[f"log_{profile}"] = worn.log_bytes_per_day
-        if fills_the_log:
-            return counts | {"drain_full_log": worn.worst_drain}
         return counts if profile == "raw" else counts | {f"drain_{name}": worn.worst_drain}
 
     def stages(self, backend: str) -> dict[str, int]:
@@ -92,7 +98,8 @@ class Bench:
 
     def heap(self, profile: str, backend: str) -> dict[str, int]:
         name, image = f"heap_{profile}_{backend}", self.image(profile, backend)
-        return {name: whole.least_heap_bytes(image, self.short_wear(profile), recorded()[name])}
+        guess_bytes = build_firmware(self.plans[profile], ARCH, None, backend).heap_bytes
+        return {name: whole.least_heap_bytes(image, self.short_wear(profile), guess_bytes)}
 
     def board(self, board: BoardFile, profile: str) -> dict[str, int]:
         """Its driver, and the machine code that `flash` gives it."""
@@ -102,17 +109,38 @@ class Bench:
         name = f"{profile}_{board.name}"
         return {name: worn.per_second, f"drain_{name}": worn.worst_drain}
 
-    def full_root(self) -> dict[str, int]:
-        """The last of the largest disk that a log shares with the firmware."""
-        board = find_board("waveshare-esp32s3")
-        image = whole.flash_image(self.plans["raw"], "native", ARCH, board, _LAST_BYTES)
-        worn = whole.count_wear(image, self.recording("raw", _LAST_BYTES_S, board))
-        return {"drain_full_root": worn.worst_drain}
+    def still_board(self, board: BoardFile) -> dict[str, int]:
+        """With its own chip's noise."""
+        arch = board.facts["ARCH"]
+        image = whole.flash_image(self.plans["daily"], TESTED_BACKENDS[arch][0], arch, board)
+        worn = whole.count_wear(image, still(_WEAR_S, CHIPS[board.driver]))
+        return {f"still_daily_{board.name}": worn.per_second}
+
+    def full_disk(self, board: BoardFile) -> dict[str, int]:
+        """The worst drain until the band stops, on a littlefs of the board's size and settings.
+
+        The XIAO fills all of its disk, and the others the last of theirs.
+        """
+        name = f"drain_full_{board.name}"
+        if board.name == XIAO.name:
+            image, recording = self.image("raw", "native"), self.recording("raw", _FULL_LOG_S)
+        else:
+            # Only `raw` fills a disk soon, and that needs a gyro.
+            if not board.has_gyro:
+                board = next(b for b in other_boards() if b.has_gyro and _disk(b) == _disk(board))
+            image = whole.flash_image(self.plans["raw"], "native", ARCH, board, _LAST_BYTES)
+            recording = self.recording("raw", _LAST_BYTES_S, board)
+        return {name: whole.count_wear(image, recording, fills_the_disk=True).worst_drain}
 
     def other_wear(self, kind: str, backend: str) -> dict[str, int]:
-        """The `daily` profile on a band that lies `still`, or through `nurses`' shifts."""
-        wear = still(_SHORT_S) if kind == "still" else nurse_shifts(self._data, _WEAR_S)
-        recording = wear.sensed_at(CHIPS[XIAO.driver].rates_hz[0], with_gyro=False)
+        """The `daily` profile lying `still`, `asleep`, or through `nurses`' shifts."""
+        chip = CHIPS[XIAO.driver]
+        if kind == "still":
+            recording = still(_REST_S, chip)
+        elif kind == "asleep":
+            recording = asleep(self._data, _REST_S, chip)
+        else:
+            recording = nurse_shifts(self._data, _WEAR_S).sensed_at(chip.rates_hz[0], False)
         worn = whole.count_wear(self.image("daily", backend), recording)
         counts = {f"{kind}_daily_{backend}": worn.per_second}
         return counts | ({f"log_{kind}": worn.log_bytes_per_day} if backend == "native" else {})
@@ -140,17 +168,20 @@ class Bench:
 
     def jobs(self) -> dict[str, Callable[[], dict[str, int]]]:
         """By names that `tools/bench --band --only` matches."""
-        found = {"search": self.search, "nets": self.nets, "full-disk": self.full_root}
+        found = {"search": self.search, "nets": self.nets}
         for backend in BACKENDS:
             found[f"stages-{backend}"] = partial(self.stages, backend)
             found[f"raw-{backend}"] = partial(self.profile, "raw", backend)
             found[f"daily-shipped-{backend}"] = partial(self.shipped, backend)
-            for kind in ("still", "nurses"):
+            for kind in ("still", "asleep", "nurses"):
                 found[f"daily-{kind}-{backend}"] = partial(self.other_wear, kind, backend)
             for profile in TUNED_PROFILES:
                 found[f"{profile}-{backend}"] = partial(self.profile, profile, backend)
                 found[f"{profile}-heap-{backend}"] = partial(self.heap, profile, backend)
+        for board in real_boards():
+            found[f"full-disk-{board.name}"] = partial(self.full_disk, board)
         for board in other_boards():
+            found[f"daily-still-{board.name}"] = partial(self.still_board, board)
             for profile in profiles_of(board):
                 found[f"{profile}-{board.name}"] = partial(self.board, board, profile)
         return found
@@ -175,6 +206,10 @@ class Bench:
 
 def other_boards() -> list[BoardFile]:
     return [board for board in real_boards() if board.name != XIAO.name]
+
+
+def _disk(board: BoardFile) -> tuple[object, ...]:
+    return board.port, board.log_bytes, board.facts["FILESYSTEM"]
 
 
 def profiles_of(board: BoardFile) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from cortex.chips import CHIPS
 from cortex.counts import XIAO
 from kinelex.device.boards import BoardFile
 
@@ -19,6 +20,7 @@ class Estimate:
     per_second: int
     worst_drain: int
     drain_ms: float
+    full_disk_ms: float  # from one reading of the FIFO to the next, at the worst
     deadline_ms: float
     mean_ma: float
     battery_days: float
@@ -38,11 +40,14 @@ def estimate(board: BoardFile, profile: str, counts: Mapping[str, int]) -> Estim
     mean_ma += awake_share * (facts["ACTIVE_MA"] - facts["SLEEP_MA"])
     cell_mah = USABLE_CELL_SHARE * (facts["BATTERY_MAH"] or ASSUMED_CELL_MAH)
     log_bytes = facts.get("LOG_BYTES") or board.flash_bytes - FIRMWARE_BYTES
+    drain_ms = worst_drain * ms_per_instruction + bus_ms_per_s * fifo_s + ERASE_MS
+    tidying_ms = counts[f"drain_full_{board.name}"] * ms_per_instruction
     return Estimate(
         per_second,
         worst_drain,
-        # The next drain is timed from the start of this one, so all of the FIFO's time is its own.
-        worst_drain * ms_per_instruction + bus_ms_per_s * fifo_s + ERASE_MS,
+        drain_ms,
+        # Upkeep may write just before a drain is due, so the tidying comes on top of the wait.
+        CHIPS[board.driver].drains_ms[with_gyro] + drain_ms + tidying_ms,
         1000 * fifo_s,
         mean_ma,
         cell_mah / mean_ma / 24,

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
-from cortex.counts import BACKENDS, TUNED_PROFILES, profiles_of, targets
+from cortex.counts import BACKENDS, TUNED_PROFILES, XIAO, profiles_of, targets
 from cortex.estimates import ASSUMED_CELL_MAH, estimate
 from kinelex.device.boards import real_boards
 
 _OTHER_DAYS = {
     "shipped": "with no model named",
     "still": "lying still",
+    "asleep": "asleep",
     "nurses": "through nurses' shifts",
 }
 
@@ -16,7 +17,8 @@ _OTHER_DAYS = {
 def tables(counts: Mapping[str, int]) -> dict[str, str]:
     """By their titles."""
     pair = ["`native`", "`viper`"]
-    boards = ["Board", "Profile", "A second", "Worst drain", "Drain, ms", "FIFO, ms", "mA"]
+    boards = ["Board", "Profile", "A second", "Still", "Worst drain", "Drain, ms"]
+    boards += ["On a full disk, ms", "FIFO, ms", "mA"]
     contents = {
         "The syllable search": (["Instructions in one call", "Mean", "Target"], _search(counts)),
         "Instructions in one answer of a net": (
@@ -67,9 +69,6 @@ def _profiles(counts: Mapping[str, int]) -> Iterator[list[str]]:
     for kind, label in _OTHER_DAYS.items():
         pair = [f"{counts[f'{kind}_daily_{backend}']:,}" for backend in BACKENDS]
         yield [f"Instructions a second, {label}", "`daily`", *pair, ""]
-    for name, place in (("log", "a chip of its own"), ("root", "the firmware's disk")):
-        label = f"Worst drain, as the log fills {place}"
-        yield [label, "`raw`", f"{counts[f'drain_full_{name}']:,}", "", ""]
     for profile in (*TUNED_PROFILES, "raw"):
         yield ["Log, bytes a day", f"`{profile}`", f"{counts[f'log_{profile}']:,}", "the same", ""]
     for kind in ("still", "nurses"):
@@ -81,7 +80,16 @@ def _boards(counts: Mapping[str, int]) -> Iterator[list[str]]:
     for board in real_boards():
         for profile in profiles_of(board):
             one = estimate(board, profile, counts)
-            whole = (one.per_second, one.worst_drain, one.drain_ms, one.deadline_ms)
+            whole = (one.worst_drain, one.drain_ms, one.full_disk_ms, one.deadline_ms)
+            still = counts.get(
+                f"still_{profile}_{'native' if board.name == XIAO.name else board.name}"
+            )
             tenths = (one.mean_ma, one.battery_days, one.storage_days)
             cells = [*(f"{value:,.0f}" for value in whole), *(f"{value:.1f}" for value in tenths)]
-            yield [f"`{board.name}`", f"`{profile}`", *cells]
+            yield [
+                f"`{board.name}`",
+                f"`{profile}`",
+                f"{one.per_second:,}",
+                f"{still:,}" if still else "",
+                *cells,
+            ]

@@ -36,6 +36,15 @@ class Board(BaseBoard):
     def root_disk():
         return __import__("world") if {is_esp32} else None
 """
+# An RP2040 writes whole pages, to the port's own littlefs or to one that the log has to itself.
+_RP2_DISK = """\
+    @staticmethod
+    def log_disk():
+        import vfs, world
+        from band.disk import _littlefs
+        vfs.umount("/")
+        vfs.mount(_littlefs(world, 256) if {is_own} else vfs.VfsLfs2(world, progsize=256), "/")
+"""
 _OPEN_LOG = """
 from band import disk
 from band.board import Board
@@ -53,6 +62,7 @@ for number in range(1, (os.statvfs("/")[3] * 4096 - {free_bytes}) // 65_792):
         file.write(segment)
 """
 _SETTLED_S = 6  # the boot, and the wait for a host that follows it, are not wear
+_UNREAD_S = 5  # may still lie in the FIFO
 _PATIENCE_S = 600
 _HEAP_RANGE_KB = (32, HEAP_BYTES // 1000)
 
@@ -105,11 +115,7 @@ def flash_image(
         path = board.path if board else _IDEAL_BOARD
         if board and board.port != "nrf":
             path = Path(folder) / "board.py"
-            path.write_text(
-                _DRIVER_BOARD.format(
-                    driver=board.driver, name=chip.name, is_esp32=board.port == "esp32"
-                )
-            )
+            path.write_text(_driver_board(board))
         build = build_firmware(plan, arch, path, backend)
     files = {
         "band.json": json.dumps(config).encode(),
@@ -117,7 +123,7 @@ def flash_image(
         **build.files,
         **{path.name: path.read_bytes() for path in sorted(FIRMWARE_DIR.glob("*.py"))},
     }
-    root_bytes = board.flash_bytes if board and free_bytes else CHIP_BYTES
+    root_bytes = board.log_bytes if board and free_bytes else CHIP_BYTES
     with board_with(files, root_bytes) as (machine, repl):
         repl.run(_OPEN_LOG)
         if free_bytes:
@@ -125,7 +131,15 @@ def flash_image(
         return Image(machine.flash, chip, files, root_bytes)
 
 
-def count_wear(image: Image, recording: Recording) -> Worn:
+def _driver_board(board: BoardFile) -> str:
+    name, is_esp32 = CHIPS[board.driver].name, board.port == "esp32"
+    source = _DRIVER_BOARD.format(driver=board.driver, name=name, is_esp32=is_esp32)
+    if board.port == "rp2":
+        source += _RP2_DISK.format(is_own="LOG_BYTES" in board.facts)
+    return source
+
+
+def count_wear(image: Image, recording: Recording, fills_the_disk: bool = False) -> Worn:
     """Every instruction between two sleeps counts: driver, loop, log and collector too."""
     duration_s = int(recording.duration_s)
     count_s = (_SETTLED_S, duration_s)
@@ -135,7 +149,10 @@ def count_wear(image: Image, recording: Recording) -> Worn:
         instructions, worst_drain = machine["instructions"], machine["worst_drain"]
         with Band(machine.port) as band:
             status = band.hello()
-    if status["fault"] or status["raw_frames"] < (duration_s - 3) * recording.rate_hz:
+    if fills_the_disk:
+        if status["stopped"] != "storage-full":
+            raise KinelexError(f"The band did not fill its disk: {status}")
+    elif status["fault"] or status["raw_frames"] < (duration_s - _UNREAD_S) * recording.rate_hz:
         raise KinelexError(f"The band did not record all of its wear: {status}")
     header_bytes = len(image.files["header.json"])
     # A boot begins with two headers, which a day does not repeat; but each segment has one.
@@ -151,7 +168,7 @@ def count_wear(image: Image, recording: Recording) -> Worn:
 
 def session_of(image: Image, recording: Recording, heap_bytes: int = HEAP_BYTES) -> Session:
     """Boot, wear and sync."""
-    until_s = recording.duration_s + 3
+    until_s = recording.duration_s + _UNREAD_S
     settings = {"chip": image.chip, "flash": image.flash, "heap_bytes": heap_bytes}
     with (
         tempfile.TemporaryDirectory() as study,
