@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 FRAME_MS = 20
 _FRAMING_BYTES = 9
+_ROOM_FRAMES = BLOCK_FRAMES - MAX_FRAMES
 WITH_GYRO = CHANNELS == 6
 
 
@@ -70,7 +71,7 @@ class Chain:
     def push(self, raw_frames: int) -> None:
         """Measure the frames that a sensor has put into kernels.frames.raw."""
         while True:
-            room = BLOCK_FRAMES - MAX_FRAMES + self._taken - self.frames
+            room = self._taken - self.frames + _ROOM_FRAMES
             try:
                 made = feed(raw_frames, room)
             except Exception:

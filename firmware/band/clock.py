@@ -2,8 +2,10 @@
 
 from time import ticks_diff, ticks_ms
 
-_TOLERANCE_MICROFRAMES = 2_000_000  # counting whole frames is itself uncertain by one
-_MEMORY_MS = 1_200_000
+from micropython import const
+
+_TOLERANCE_MICROFRAMES = const(2_000_000)  # counting whole frames is itself uncertain by one
+_MEMORY_MS = const(1_200_000)
 
 
 class Clock:
@@ -15,9 +17,9 @@ class Clock:
 
     def now_ms(self) -> int:
         ticks = ticks_ms()
-        self._now_ms += ticks_diff(ticks, self._ticks)
+        self._now_ms = now_ms = self._now_ms + ticks_diff(ticks, self._ticks)
         self._ticks = ticks
-        return self._now_ms
+        return now_ms
 
 
 class RateMeter:
@@ -30,13 +32,13 @@ class RateMeter:
     def update(self, frames: int, elapsed_ms: int) -> bool:
         """Count the frames between two drains of one run. True if the estimate changed."""
         self._frames += frames
-        self._span_ms += elapsed_ms
-        self._error += frames * 1_000_000 - self.rate_mhz * elapsed_ms
-        if self._span_ms > _MEMORY_MS:
+        self._span_ms = span_ms = self._span_ms + elapsed_ms
+        self._error = error = self._error + frames * 1_000_000 - self.rate_mhz * elapsed_ms
+        if span_ms > _MEMORY_MS:
             # Forget the older half, to follow the temperature. The error stays as it is.
             self._frames //= 2
             self._span_ms //= 2
-        if abs(self._error) <= _TOLERANCE_MICROFRAMES or not self._span_ms:
+        if -_TOLERANCE_MICROFRAMES <= error <= _TOLERANCE_MICROFRAMES or not span_ms:
             return False
         self._error = 0
         margin_mhz = self._nominal_mhz // 5

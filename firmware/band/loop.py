@@ -49,7 +49,9 @@ def run(board: BaseBoard) -> None:
                     _STOPPED_MS if upkeep.stopped else recorder.step(now_ms, is_idle)
                 )
             now_ms = clock.now_ms()
-            wait_ms = max(0, min(due_ms - now_ms, longest_ms))
+            wait_ms = due_ms - now_ms
+            if not 0 <= wait_ms <= longest_ms:  # to look `min` or `max` up takes far longer
+                wait_ms = longest_ms if wait_ms > 0 else 0
             is_attached = now_ms < attached_until_ms
             if link.serve(wait_ms if is_attached else 0):
                 if not is_attached and recorder.sensor and recorder.sensor.idle_drain_ms:

@@ -149,7 +149,9 @@ class Recorder:
         if self.raw_frames > before:
             self._note_drain(read_ms, was_running)
             self._note_change(sensor, read_ms, self.raw_frames - before)
-        if read_ms - self._changed_ms > _STUCK_MS and not sensor.is_ideal:
+        # A change is dated by its drain, which may have come that much later.
+        same_ms = read_ms - self._changed_ms
+        if same_ms and same_ms + sensor.idle_drain_ms > _STUCK_MS and not sensor.is_ideal:
             raise Stuck
 
     def _show(self, sensor: Sensor, read_ms: int, count: int) -> None:
@@ -175,18 +177,17 @@ class Recorder:
             trusted[:] = drain
 
     def _note_change(self, sensor: Sensor, read_ms: int, frames: int) -> None:
-        # Most often the first frame tells. At rest, a coarse sensor repeats itself for a while.
-        at = self._low_byte
-        frames = (frames - 1) % self._max_frames + 1  # those of the last read
-        while frames:
+        # Most often the newest frame tells. At rest, a coarse sensor repeats itself for a while.
+        size = sensor.frame_bytes
+        at = (frames - 1) % self._max_frames * size + self._low_byte  # within the last read
+        while at >= 0:
             fingerprint = raw[at] | raw[at + 2] << 8 | raw[at + 4] << 16
             if fingerprint != self._fingerprint or sensor.is_ideal:
                 self._fingerprint, self._changed_ms = fingerprint, read_ms
                 if self._retry_ms:
                     self.fault, self._retry_ms = "", 0
                 return
-            at += sensor.frame_bytes
-            frames -= 1
+            at -= size
 
     def _recover(self, kind: str, detail: str) -> None:
         fault = (kind + " " + detail).strip()

@@ -15,6 +15,7 @@ from support.field import START, fidgeting, flashed, sessions_of
 ROUNDS = 3
 # Seconds of acceleration that each FIFO holds, by the data sheets.
 FIFO_S = {"m5stick-plus2": 2.5, "nano-rp2040": 9.8, "t-watch-s3": 3.4, "xiao-sense": 13.1}
+DRAIN_S = {"xiao-sense": 4}
 # Each fault has a slot of its own; the most that it may cost is in seconds.
 SLOT_S, COST_S = 25, {"i2c": 10, "stuck": 14, "silent": 14, "overrun": 7}
 
@@ -102,6 +103,8 @@ def test_the_watchdog_restarts_a_band_that_hangs(name, models, tmp_path):
         status = sync_band(board.port, tmp_path).status
         boots = (board.folder / "flash.boots").read_text().splitlines()
     restarts_s = [int(line.split()[0]) / 1e6 for line in boots[2:]]
-    assert restarts_s == pytest.approx(np.add(hangs_s, 8.5), abs=1.1)
+    # A band hangs in its next drain.
+    earliest_s, latest_s = np.add(hangs_s, 7.4), np.add(hangs_s, 8.6 + DRAIN_S.get(name, 1))
+    assert np.all((earliest_s <= restarts_s) & (restarts_s <= latest_s))
     assert (status["boot"], status["fault"]) == (ROUNDS + 1, "")
     assert sessions_of(tmp_path)[-1].measured_s == pytest.approx(130 - restarts_s[-1], abs=2.5)

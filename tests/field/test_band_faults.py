@@ -12,13 +12,14 @@ from support.field import fidgeting, flashed, sessions_of
 FAULTY_MEASURE = b"""
 import band.chain as chain
 calls = 0
-def push(count, measure=chain.push):
+def feed(count, room, measure=chain.feed):
     global calls
-    measure(count)
+    made = measure(count, room)
     calls += 1
     if calls in (150, 300, 301, 302):
         raise ZeroDivisionError("in a measure")
-chain.push = push
+    return made
+chain.feed = feed
 """
 
 

@@ -55,7 +55,7 @@ _EVERY_WINDOW = 17
 # The band flushes every 100 s.
 _WEAR_S, _SHORT_S, _ONE_FLUSH_S = 1006, 206, 106
 # A flush copies the log's last flash block. At rest, it takes about this long to fill one.
-_REST_S = 7006
+_REST_S = 12_006
 _FULL_LOG_S = 3706  # of the `raw` profile: more than the XIAO's 2 MiB
 _LAST_BYTES, _LAST_BYTES_S = 690_000, 1306  # of the same profile
 

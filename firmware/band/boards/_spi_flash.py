@@ -4,6 +4,7 @@ It never calls `SPI.write`: on the nrf port, that has the DMA store what comes b
 """
 
 import time
+from builtins import len, memoryview
 from struct import pack_into
 
 from machine import SPI, Pin

@@ -70,7 +70,7 @@ class Board(Nrf52Board):
 
     def sleep_ms(self, duration_ms: int) -> None:
         # Without USB power no host can be waiting.
-        sleep_ms(min(duration_ms, _HOST_MS) if mem32[_USB_STATUS] & 1 else duration_ms)
+        sleep_ms(_HOST_MS if duration_ms > _HOST_MS and mem32[_USB_STATUS] & 1 else duration_ms)
 
     def set_battery_empty(self, is_empty: bool) -> None:
         # Not at once: with the power goes its only clock, which dates all that it records next.

@@ -1,5 +1,7 @@
 """A chip whose FIFO counts its bytes, and stops when it is full."""
 
+from builtins import memoryview, min  # noqa: UP029 (as globals they are found far sooner)
+
 from micropython import const
 
 from band.sensors import Overrun

@@ -1,5 +1,7 @@
 """ST LSM6DS3TR-C at 52 Hz. The FIFO overflows after 13 s, or 6.6 s with the gyro."""
 
+from builtins import memoryview, min  # noqa: UP029 (as globals they are found far sooner)
+
 from machine import I2C
 from micropython import const
 

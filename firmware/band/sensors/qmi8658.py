@@ -4,6 +4,7 @@ The chip drops a sample that falls due while its FIFO is read. So each read begi
 sample, and is short enough to end before the next. The bus must run at 400 kHz.
 """
 
+from builtins import memoryview, min  # noqa: UP029 (as globals they are found far sooner)
 from time import sleep_ms
 
 from micropython import const
