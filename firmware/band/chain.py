@@ -42,7 +42,7 @@ class Chain:
     def __init__(self, on_full: "Callable[[], None]") -> None:
         self._on_full = on_full
         self.run = -1
-        self.is_running = False
+        self.is_running = self._is_feeding = False
         self.frames = 0  # at 50 Hz, in this run
         self._taken = 0
         self._rows = [0] * STREAMS
@@ -66,17 +66,15 @@ class Chain:
         self._rows[:] = [0] * STREAMS
         restart()
         start()
-        self.is_running = True
+        self.is_running, self._is_feeding = True, False
 
     def push(self, raw_frames: int) -> None:
         """Measure the frames that a sensor has put into kernels.frames.raw."""
         while True:
             room = self._taken - self.frames + _ROOM_FRAMES
-            try:
-                made = feed(raw_frames, room)
-            except Exception:
-                self.frames += frames_made()  # other measures may have made rows of them
-                raise
+            self._is_feeding = True
+            made = feed(raw_frames, room)
+            self._is_feeding = False
             self.frames += made
             if made <= room:
                 return
@@ -86,6 +84,8 @@ class Chain:
     def finish_run(self) -> None:
         """Emit the rows that were waiting for later frames. `take_block` then gives the last."""
         self.is_running = False
+        if self._is_feeding:  # a measure raised, and others may have made rows of its frames
+            self.frames += frames_made()
         hold_last()
         self.push(0)
         finish()

@@ -40,8 +40,11 @@ class RateMeter:
             self._span_ms //= 2
         if -_TOLERANCE_MICROFRAMES <= error <= _TOLERANCE_MICROFRAMES or not span_ms:
             return False
+        self._revise()
+        return True
+
+    def _revise(self) -> None:
         self._error = 0
         margin_mhz = self._nominal_mhz // 5
         offset_mhz = self._frames * 1_000_000 // self._span_ms - self._nominal_mhz
         self.rate_mhz = self._nominal_mhz + max(-margin_mhz, min(margin_mhz, offset_mhz))
-        return True

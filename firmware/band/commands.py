@@ -49,7 +49,10 @@ class Commands:
             self._read(reply, logs.HEADER_FILE, int(words[1]))
             reply.extend(b'"')
         elif words[0] == "peek":
-            self._recorder.tap.answer(reply, int(words[1]), self._clock.now_ms())
+            from band.tap import Tap  # most bands never need it, and the heap is short
+
+            tap = self._recorder.tap = self._recorder.tap or Tap()
+            tap.answer(reply, int(words[1]), self._clock.now_ms())
         else:
             reply.extend(json.dumps(getattr(self, "do_" + words[0])(*words[1:])).encode())
 

@@ -1,7 +1,6 @@
 """Drains the sensor through the measures into the log. A fault becomes an event and a gap."""
 
 import gc
-import struct
 from struct import unpack_from
 
 from micropython import const
@@ -11,9 +10,14 @@ from band.chain import FRAME_MS, WITH_GYRO, Chain
 from band.clock import Clock, RateMeter
 from band.log import Log
 from band.sensors import Gap, Overrun, Sensor
-from band.tap import BLOCK, SAMPLES, Tap
 from kernels.codec import end_section
 from kernels.frames import backlog_q10, raw
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from band.tap import Tap
 
 # Each flush costs littlefs an erase; this still keeps a power cut's loss under two minutes.
 _FLUSH_MS = const(100_000)
@@ -35,7 +39,7 @@ class Recorder:
         self.rate = RateMeter(Sensor.rate_hz)
         self.raw_frames = 0  # since boot
         self.fault = ""  # what keeps it from recording now
-        self.tap = Tap()
+        self.tap: Tap | None = None  # until a viewer asks
         self._board = board
         self._body_frame = body_frame
         self._log = log
@@ -48,27 +52,12 @@ class Recorder:
         # A drain's time, raw frames since boot, frames in the run, and backlog. It is trusted
         # once another has followed it: the last drain before a fault may have come up short.
         self._latest, self._trusted = [0] * 4, [0] * 4
+        self._steps = self._stepping()
+        next(self._steps)
 
     def step(self, now_ms: int, is_idle: bool = False) -> int:
         """Drain the sensor, or start it. Returns the time until the next step, in ms."""
-        try:
-            if self.sensor:
-                self._drain(self.sensor, now_ms)
-                if self.tap.kept and self._has_news and self.tap.is_open(now_ms):
-                    self._log_block()  # so that a viewer sees each row as it is made
-            else:
-                self._start_sensor()
-        except Gap as gap:
-            self._end_run()
-            self._changed_ms = now_ms
-            if isinstance(gap, Overrun):
-                self._note_fault("overrun", "")
-        except Stuck:
-            self._recover("sensor-stuck", "")
-        except OSError as error:
-            self._recover("sensor-error", str(error))
-        except Exception as error:
-            self._recover("measure-error", repr(error))
+        self._steps.send(now_ms)
         if now_ms - self._flushed_ms >= _FLUSH_MS:
             self.flush()
         if sensor := self.sensor:
@@ -130,35 +119,57 @@ class Recorder:
         self._changed_ms = self._clock.now_ms()
         self.sensor = sensor
 
-    # A drain is in small functions: MicroPython puts a frame of over 11 values on the heap.
-    def _drain(self, sensor: Sensor, read_ms: int) -> None:
+    # MicroPython searches the heap for each call's frame if it holds over 11 values, as one with a
+    # `try` does. So a drain is in small functions, and in this generator, whose frame lasts.
+    def _stepping(self) -> "Generator[None, int, None]":
         chain = self._chain
-        was_running = chain.is_running
-        before = self.raw_frames
-        while count := sensor.read_into(raw, self._max_frames):
-            if not chain.is_running:
-                self._start_run(read_ms, count)
-            self._has_news = True
-            self.raw_frames += count
-            if self.tap.kept:
-                self._show(sensor, read_ms, count)
-            chain.push(count)
-            if count < self._max_frames:
-                break
-            read_ms = self._clock.now_ms()
-        if self.raw_frames > before:
-            self._note_drain(read_ms, was_running)
-            self._note_change(sensor, read_ms, self.raw_frames - before)
-        # A change is dated by its drain, which may have come that much later.
-        same_ms = read_ms - self._changed_ms
-        if same_ms and same_ms + sensor.idle_drain_ms > _STUCK_MS and not sensor.is_ideal:
-            raise Stuck
+        while True:
+            now_ms = read_ms = yield
+            tap = self.tap if self.tap and self.tap.is_open(now_ms) else None
+            try:
+                if not (sensor := self.sensor):
+                    self._start_sensor()
+                    continue
+                was_running, max_frames, frames = chain.is_running, self._max_frames, 0
+                while count := sensor.read_into(raw, max_frames):
+                    if not chain.is_running:
+                        self._start_run(read_ms, count)
+                    self._has_news = True
+                    self.raw_frames += count
+                    frames += count
+                    if tap:
+                        head = (read_ms, self.raw_frames, chain.run, count < max_frames)
+                        tap.put_samples(head, raw[: count * sensor.frame_bytes])
+                    chain.push(count)
+                    if count < max_frames:
+                        break
+                    read_ms = self._clock.now_ms()
+                if frames:
+                    self._note_drain(read_ms, was_running)
+                if not frames or not self._has_changed(sensor, read_ms, frames):
+                    self._refuse_if_stuck(sensor, read_ms)
+                if tap and self._has_news:
+                    self._log_block()  # so that a viewer sees each row as it is made
+            except Exception as error:
+                self._handle(error, now_ms)
 
-    def _show(self, sensor: Sensor, read_ms: int, count: int) -> None:
-        if self.tap.is_open(read_ms):
-            emptied = count < self._max_frames
-            head = struct.pack("<qqIB", read_ms, self.raw_frames, self._chain.run, emptied)
-            self.tap.put(SAMPLES, head, raw[: count * sensor.frame_bytes])
+    def _handle(self, error: Exception, now_ms: int) -> None:
+        if isinstance(error, Gap):
+            self._end_run()
+            self._changed_ms = now_ms
+            if isinstance(error, Overrun):
+                self._note_fault("overrun", "")
+        elif isinstance(error, Stuck):
+            self._recover("sensor-stuck", "")
+        elif isinstance(error, OSError):
+            self._recover("sensor-error", str(error))
+        else:
+            self._recover("measure-error", repr(error))
+
+    def _refuse_if_stuck(self, sensor: Sensor, read_ms: int) -> None:
+        # A change is dated by its drain, which may have come that much later.
+        if read_ms - self._changed_ms + sensor.idle_drain_ms > _STUCK_MS and not sensor.is_ideal:
+            raise Stuck
 
     def _start_run(self, read_ms: int, count: int) -> None:
         self._chain.start_run()
@@ -176,7 +187,7 @@ class Recorder:
         if not follows_another:
             trusted[:] = drain
 
-    def _note_change(self, sensor: Sensor, read_ms: int, frames: int) -> None:
+    def _has_changed(self, sensor: Sensor, read_ms: int, frames: int) -> bool:
         # Most often the newest frame tells. At rest, a coarse sensor repeats itself for a while.
         size = sensor.frame_bytes
         at = (frames - 1) % self._max_frames * size + self._low_byte  # within the last read
@@ -186,8 +197,9 @@ class Recorder:
                 self._fingerprint, self._changed_ms = fingerprint, read_ms
                 if self._retry_ms:
                     self.fault, self._retry_ms = "", 0
-                return
+                return True
             at -= size
+        return False
 
     def _recover(self, kind: str, detail: str) -> None:
         fault = (kind + " " + detail).strip()
@@ -221,5 +233,6 @@ class Recorder:
         end_ms = drain_ms - age_ms + (self._chain.frames - frames) * FRAME_MS
         block = self._chain.take_block(max(0, end_ms))
         self._log.data(block)
-        self.tap.put(BLOCK, b"", block)
+        if self.tap:
+            self.tap.put_block(block)
         self._has_news = False

@@ -13,18 +13,19 @@ LAGS = given()
 SPACING = given()
 HOP = 50
 
-# A frame takes four places in each ring, so that a mask wraps it.
+# A frame takes four places in each ring, so that a mask wraps the first.
 RAW_MASK = 4 * 32 - 1
-PASSED_MASK = 4 * 128 - 1
+PASSED = 4 * (FIRST_LAG + LAGS)
 
 raw = int16(RAW_MASK + 1)
-passed = int16(PASSED_MASK + 1)
+passed = int16(PASSED)
 filtered = int32(3)
 sums = int32(LAGS)  # of the second under way
 last_sums = int32(LAGS)
 # The least sum over the lags, for each 2 s that waits to be taken.
 ready = int32(4)
 waiting = 0
+newest_raw = 0
 newest = 0
 due_in = 0  # frames
 compare_at = 0  # the next value of `due_in` that SPACING divides
@@ -74,14 +75,15 @@ def take_sum() -> int:
 
 
 def _band_pass(first: int, end: int) -> None:
-    global newest
+    global newest, newest_raw
     place = newest
+    now = newest_raw
     for at in range(first, end, 3):
-        place = (place + 4) & PASSED_MASK
-        now = place & RAW_MASK
-        one_back = (place - 4 * BOX) & RAW_MASK
-        two_back = (place - 8 * BOX) & RAW_MASK
-        three_back = (place - 12 * BOX) & RAW_MASK
+        place = place + 4 if place < PASSED - 4 else 0
+        now = (now + 4) & RAW_MASK
+        one_back = (now - 4 * BOX) & RAW_MASK
+        two_back = (now - 8 * BOX) & RAW_MASK
+        three_back = (now - 12 * BOX) & RAW_MASK
         for axis in unrolled(3):
             value = accel[at + axis]
             raw[now + axis] = value
@@ -91,6 +93,7 @@ def _band_pass(first: int, end: int) -> None:
             filtered[axis] = total
             passed[place + axis] = max(-LIMIT, min(LIMIT - 1, (total + 32) >> 6))
     newest = place
+    newest_raw = now
 
 
 def _compare(place: int) -> None:
@@ -99,7 +102,8 @@ def _compare(place: int) -> None:
     now_z = passed[place + 2]
     then = place - 4 * FIRST_LAG
     for lag in range(LAGS):
-        then &= PASSED_MASK
+        if then < 0:
+            then += PASSED
         change = passed[then] - now_x
         total = change * change
         change = passed[then + 1] - now_y

@@ -7,7 +7,7 @@ from kernels.dialect import given, inline, int16, int32, table16, uint8, unrolle
 
 CHANNELS = given()  # 3, or 6 with the gyro
 BLOCK_FRAMES = given()  # a measure is packed before it has seen more frames than this
-LANCZOS = table16()  # Q14, at every 64th of a sample from the centre, to just past 4 samples
+LANCZOS = table16()  # Q14, at every 32nd of a sample from the centre, to just past 4 samples
 
 MAX_FRAMES = 64
 MAX_RAW_FRAMES = 64  # that `accept` takes at once
@@ -55,7 +55,7 @@ def set_step(raw_frames_q20: int) -> None:
     step = raw_frames_q20
     stretch = max(step, ONE)
     half_taps = max(KEPT_HALF_TAPS, min((3 * stretch + ONE - 1) >> 20, MAX_HALF_TAPS))
-    tap_spacing = (1 << 28) // (stretch >> 6)
+    tap_spacing = (1 << 27) // (stretch >> 6)
     if half_taps == KEPT_HALF_TAPS:
         for phase in range(PHASES // 2 + 1):
             _weigh(phase * PHASE, 2 * KEPT_HALF_TAPS * phase)

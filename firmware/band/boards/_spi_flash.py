@@ -50,32 +50,34 @@ class SpiFlash:
         self._level(1)
 
     def writeblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
-        address, rest = block * _SECTOR_BYTES + offset, memoryview(buffer)
+        offset += block * _SECTOR_BYTES
+        rest = memoryview(buffer)
         while rest:
-            size = _PAGE_BYTES - address % _PAGE_BYTES
-            self._change(_PROGRAM, address, rest[:size])
-            address, rest = address + size, rest[size:]
+            page = rest[: _PAGE_BYTES - offset % _PAGE_BYTES]
+            self._program(offset, page)
+            offset += len(page)
+            rest = rest[len(page) :]
 
     def ioctl(self, operation: int, block: int) -> int:
         if operation == 6:
-            self._change(_ERASE_SECTOR, block * _SECTOR_BYTES)
+            self._begin_change(_ERASE_SECTOR, block * _SECTOR_BYTES)
+            self._level(1)
+            self._await_idle()
         return self._sectors if operation == 4 else _SECTOR_BYTES if operation == 5 else 0
 
-    def _change(self, opcode: int, address: int, data: memoryview | None = None) -> None:
-        request, select, exchange = self._request, self._level, self._exchange
-        request[0] = _WRITE_ENABLE
-        try:
-            select(0)
-            exchange(self._opcode, self._opcode)
-            select(1)
-            pack_into(">I", request, 0, (opcode << 24) + address)
-            select(0)
-            exchange(request, request)
-            if data:
-                exchange(data, self._unwanted[: len(data)])
-        finally:
-            select(1)
+    # Nothing is allocated while the chip is selected, so nothing can raise and leave it so.
+    def _program(self, address: int, page: memoryview) -> None:
+        unwanted = self._unwanted[: len(page)]
+        self._begin_change(_PROGRAM, address)
+        self._exchange(page, unwanted)
+        self._level(1)
         self._await_idle()
+
+    def _begin_change(self, opcode: int, address: int) -> None:
+        self._send(_WRITE_ENABLE)
+        pack_into(">I", self._request, 0, (opcode << 24) + address)
+        self._level(0)
+        self._exchange(self._request, self._request)
 
     def _await_idle(self) -> None:
         for _ in range(_PATIENCE_MS):
@@ -88,9 +90,7 @@ class SpiFlash:
     def _send(self, opcode: int, into: bytearray | None = None) -> None:
         self._request[0] = opcode
         self._level(0)
-        try:
-            self._exchange(self._opcode, self._opcode)
-            if into:
-                self._bus.readinto(into)
-        finally:
-            self._level(1)
+        self._exchange(self._opcode, self._opcode)
+        if into:
+            self._bus.readinto(into)
+        self._level(1)

@@ -11,14 +11,16 @@ _FULL_BYTES = const(1008)  # of 1024: the BMA423 stops two frames short, and so 
 
 
 class ByteFifoChip(Chip):
-    def _take(self, register: int, waiting_bytes: int, raw: bytearray, max_frames: int) -> int:
+    data_register = 0
+
+    def _take(self, waiting_bytes: int, raw: bytearray, max_frames: int) -> int:
         if waiting_bytes >= _FULL_BYTES:
             self._empty_fifo()
             raise Overrun
-        size = self.frame_bytes
-        count = min(max_frames, waiting_bytes // size)
+        count = min(max_frames, waiting_bytes // self.frame_bytes)
         if count:
-            self._read_into(self._address, register, memoryview(raw)[: count * size])
+            into = memoryview(raw)[: count * self.frame_bytes]
+            self._read_into(self._address, self.data_register, into)
         return count
 
     def _empty_fifo(self) -> None:

@@ -22,6 +22,7 @@ class BMA423(ByteFifoChip):
     name = "BMA423"
     addresses = (0x19, 0x18)
     id_register = 0x00
+    data_register = _FIFO_DATA
     chip_id = 0x13
     drain_ms = 1200  # nearly as many frames as one read takes
     g_per_count = 1 / 8192  # the 12 bits are the high ones
@@ -48,7 +49,7 @@ class BMA423(ByteFifoChip):
     def read_into(self, raw: bytearray, max_frames: int) -> int:
         self._read_into(self._address, _FIFO_LENGTH, self._length)
         waiting_bytes = (self._length[1] & 0x3F) << 8 | self._length[0]
-        return self._take(_FIFO_DATA, waiting_bytes, raw, max_frames)
+        return self._take(waiting_bytes, raw, max_frames)
 
     def _empty_fifo(self) -> None:
         self._set(_CMD, 0xB0)

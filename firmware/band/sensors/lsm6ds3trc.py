@@ -40,7 +40,8 @@ class LSM6DS3TRC(LSM6DS):
         count = min(max_frames, self._waiting_frames())
         if not count:
             return 0
-        self._read_into(self._address, _FIFO_DATA, memoryview(raw)[: count * self.frame_bytes])
+        into = memoryview(raw)[: count * self.frame_bytes]
+        self._read_into(self._address, _FIFO_DATA, into)
         if self._is_fresh:
             self._is_fresh = False
             count = self._mend_first(raw, count)

@@ -49,7 +49,7 @@ class LSM6DSOX(LSM6DS):
         count = min(max_frames, words // self._words)
         if count:
             self._read(_FIFO_DATA, memoryview(raw)[: count * self.frame_bytes])
-            self._sort(raw, count)
+            (self._sort if self._words == 2 else self._check_tags)(raw, count)
         return count
 
     def _empty_fifo(self) -> None:
@@ -65,14 +65,19 @@ class LSM6DSOX(LSM6DS):
         self._read(_FIFO_DATA, memoryview(raw)[:_WORD_BYTES])
         return 3
 
+    def _check_tags(self, raw: bytearray, count: int) -> None:
+        for at in range(0, count * _WORD_BYTES, _WORD_BYTES):
+            if raw[at] >> 3 != _ACCEL:
+                self._empty_fifo()
+                raise Gap
+
     def _sort(self, raw: bytearray, count: int) -> None:
         """Put the acceleration first in each frame: the chip promises no order."""
-        is_paired = self._words == 2
-        for at in range(0, count * self.frame_bytes, self.frame_bytes):
+        for at in range(0, count * 2 * _WORD_BYTES, 2 * _WORD_BYTES):
             second = at + _WORD_BYTES
-            if is_paired and raw[at] >> 3 == _GYRO:
+            if raw[at] >> 3 == _GYRO:
                 for byte in range(at, second):
                     raw[byte], raw[byte + _WORD_BYTES] = raw[byte + _WORD_BYTES], raw[byte]
-            if raw[at] >> 3 != _ACCEL or (is_paired and raw[second] >> 3 != _GYRO):
+            if raw[at] >> 3 != _ACCEL or raw[second] >> 3 != _GYRO:
                 self._empty_fifo()
                 raise Gap

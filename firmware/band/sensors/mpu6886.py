@@ -21,6 +21,7 @@ class MPU6886(ByteFifoChip):
     name = "MPU6886"
     addresses = (0x68, 0x69)
     id_register = 0x75
+    data_register = _FIFO_DATA
     chip_id = 0x19
     gyro_offset = 8  # the temperature lies between
     is_big_endian = True
@@ -49,7 +50,7 @@ class MPU6886(ByteFifoChip):
     def read_into(self, raw: bytearray, max_frames: int) -> int:
         self._read_into(self._address, _FIFO_COUNT, self._count)
         waiting_bytes = (self._count[0] & 0x1F) << 8 | self._count[1]
-        return self._take(_FIFO_DATA, waiting_bytes, raw, max_frames)
+        return self._take(waiting_bytes, raw, max_frames)
 
     def _empty_fifo(self) -> None:
         self._set(_USER_CTRL, 0x44)

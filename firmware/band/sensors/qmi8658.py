@@ -64,17 +64,21 @@ class QMI8658(Chip):
         self._set(_CTRL1, 0x41)  # its oscillator too
 
     def read_into(self, raw: bytearray, max_frames: int) -> int:
-        size, count = self.frame_bytes, 0
+        count = 0
         while count < max_frames and (waiting := self._await_sample()):
-            burst = min(waiting, max_frames - count, _BURST_BYTES // size)
-            into = memoryview(raw)[count * size : (count + burst) * size]
-            self._command(_REQUEST_FIFO)
-            self._read_into(self._address, _FIFO_DATA, into)
-            self._set(_FIFO_CTRL, _STREAM_128_FRAMES)  # the FIFO fills again
+            burst = min(waiting, max_frames - count, _BURST_BYTES // self.frame_bytes)
+            self._read_burst(raw, count, burst)
             count += burst
             if burst == waiting:
                 break
         return count
+
+    def _read_burst(self, raw: bytearray, first: int, frames: int) -> None:
+        first *= self.frame_bytes
+        into = memoryview(raw)[first : first + frames * self.frame_bytes]
+        self._command(_REQUEST_FIFO)
+        self._read_into(self._address, _FIFO_DATA, into)
+        self._set(_FIFO_CTRL, _STREAM_128_FRAMES)  # the FIFO fills again
 
     def _await_sample(self) -> int:
         """The frames in the FIFO, as soon as one more has come."""

@@ -73,7 +73,7 @@ class Plan:
         given["kernels.frames"] = {
             "CHANNELS": 6 if self.setup.with_gyro else 3,
             "BLOCK_FRAMES": block_frames,
-            "LANCZOS": fixed(lanczos(np.arange((LOBES + 1) * 64 + 2) / 64), 14),
+            "LANCZOS": fixed(lanczos(np.arange((LOBES + 1) * 32 + 2) / 32), 14),
         }
         for measure in self.measures:
             for module, values in measure.given.items():

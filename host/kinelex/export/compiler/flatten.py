@@ -13,13 +13,13 @@ from collections.abc import Mapping
 from kinelex.export.compiler.folding import BUILTINS, Folder, constant_of, range_parts
 from kinelex.export.compiler.program import KernelError, Program, local_names, parameter_types
 
-# A viper function and its calls take as much code as about this much of a body.
-_CALL_NODES = 170
+# A function and its calls take as much code as about this much of a body.
+_VIPER_CALL_NODES, _MACHINE_CALL_NODES = 170, 50
 
 
-def flatten(program: Program, keeps_builtins: bool = False) -> dict[str, ast.FunctionDef]:
-    """The functions that are still called, flattened. `min`, `max` and `abs` may stay calls."""
-    flattener = _Flattener(program, keeps_builtins)
+def flatten(program: Program, is_for_machine: bool = False) -> dict[str, ast.FunctionDef]:
+    """The functions that are still called. Machine code keeps `min`, `max` and `abs`."""
+    flattener = _Flattener(program, is_for_machine)
     done: dict[str, ast.FunctionDef] = {}
     pending = list(program.entries)
     while pending:
@@ -60,8 +60,8 @@ def _step_before_continue(body: list[ast.stmt], step: ast.stmt) -> list[ast.stmt
 
 
 class _Flattener:
-    def __init__(self, program: Program, keeps_builtins: bool) -> None:
-        self._program, self._keeps_builtins = program, keeps_builtins
+    def __init__(self, program: Program, is_for_machine: bool) -> None:
+        self._program, self._is_for_machine = program, is_for_machine
         self._numbers = itertools.count()
         self._uses = Counter(name for f in program.functions.values() for name in called_by(f))
         self._uses.update(program.entries)
@@ -125,7 +125,7 @@ class _Flattener:
     def _value(self, node: ast.expr, out: list[ast.stmt]) -> ast.expr:
         """The expression without calls or choices; the statements that these take go to `out`."""
         match node:
-            case ast.Call(ast.Name(name), arguments) if name in BUILTINS and self._keeps_builtins:
+            case ast.Call(ast.Name(name), arguments) if name in BUILTINS and self._is_for_machine:
                 return ast.Call(node.func, [self._value(part, out) for part in arguments], [])
             case ast.Call(ast.Name("min" | "max" as name), [first, second]):
                 if isinstance(first, ast.Constant):
@@ -193,7 +193,8 @@ class _Flattener:
         return None
 
     def _is_smaller_inline(self, name: str) -> bool:
-        return (self._uses[name] - 1) * self._size(name) < _CALL_NODES
+        call_nodes = _MACHINE_CALL_NODES if self._is_for_machine else _VIPER_CALL_NODES
+        return (self._uses[name] - 1) * self._size(name) < call_nodes
 
     def _size(self, name: str) -> int:
         """Nodes in its body, and in all that it calls."""

@@ -29,7 +29,7 @@ def machine_code(program: Program, arch: str) -> bytes:
     """Called as a viper function, with the address / 4 of a copy of `initial_memory`."""
     processor, offsets = PROCESSORS[arch][0](), memory_layout(program)[0]
     routines = {_MAIN: list(_choose_entry(program))}
-    for name, function in flatten(program, keeps_builtins=True).items():
+    for name, function in flatten(program, is_for_machine=True).items():
         check_parameters(function)
         routines[name] = lower(function, program, offsets, processor)
     code: _Code = []
