@@ -32,33 +32,34 @@ def run(board: BaseBoard) -> None:
     gc.threshold(-1)  # main.py set it for loading
     due_ms = 0
     longest_ms = board.longest_sleep_ms
+    # Looked up once: that takes about as long as a call.
+    feed_watchdog, sleep_ms, read_clock = board.feed_watchdog, board.sleep_ms, clock.now_ms
+    keep_up, step, serve = upkeep.step, recorder.step, link.serve
     attached_until_ms = clock.now_ms() + _ATTACHED_MS
     has_started = False
     micropython.kbd_intr(-1)
     try:
         while not link.wants_repl:
-            board.feed_watchdog()
-            now_ms = clock.now_ms()
-            upkeep.step(now_ms)
+            feed_watchdog()
+            now_ms = read_clock()
+            keep_up(now_ms)
             if now_ms >= due_ms:
                 if not has_started and now_ms > _STARTED_MS:
                     has_started = True
                     strikes.clear()
                 is_idle = now_ms >= attached_until_ms
-                due_ms = now_ms + (
-                    _STOPPED_MS if upkeep.stopped else recorder.step(now_ms, is_idle)
-                )
-            now_ms = clock.now_ms()
+                due_ms = now_ms + (_STOPPED_MS if upkeep.stopped else step(now_ms, is_idle))
+            now_ms = read_clock()
             wait_ms = due_ms - now_ms
             if not 0 <= wait_ms <= longest_ms:  # to look `min` or `max` up takes far longer
                 wait_ms = longest_ms if wait_ms > 0 else 0
             is_attached = now_ms < attached_until_ms
-            if link.serve(wait_ms if is_attached else 0):
+            if serve(wait_ms if is_attached else 0):
                 if not is_attached and recorder.sensor and recorder.sensor.idle_drain_ms:
                     due_ms = 0  # the host should not wait for an idle band's next drain
                 attached_until_ms = now_ms + _ATTACHED_MS
             elif wait_ms and not is_attached:
-                board.sleep_ms(wait_ms)
+                sleep_ms(wait_ms)
         if recorder.sensor:
             recorder.step(clock.now_ms())
         board.leave_watchdog()

@@ -20,6 +20,7 @@ class Upkeep:
         self.stopped = ""  # why the band does not record
         self.stopped_ms = 0
         self._board = board
+        self._tend, self._button_pressed = board.tend, board.button_pressed  # looked up once
         self._log = log
         self._recorder = recorder
         self._check_at_ms = self._note_at_ms = self._next_dose_ms = 0
@@ -29,8 +30,8 @@ class Upkeep:
 
     def step(self, now_ms: int) -> None:
         is_recording = not (self.stopped or self._recorder.fault)
-        self._board.tend(is_recording)
-        if self._board.button_pressed():
+        self._tend(is_recording)
+        if self._button_pressed():
             if now_ms >= self._next_dose_ms:
                 self._next_dose_ms = now_ms + _SAME_DOSE_MS
                 self._log.event(now_ms, "dose")

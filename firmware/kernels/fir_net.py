@@ -18,14 +18,18 @@ HIDDEN_SHIFT = 2
 GRADES = 3  # a grade, then twice: a log energy and the grade from there up
 NODES = 8
 
-# Its state: the steps taken, then the last five rows of features and of hidden nodes.
-FEATURES_AT = 1
+# Its state: the steps taken, how many in a row had the same features, and the last grade. Then the
+# last five rows of features and of hidden nodes.
+SAME = 1
+LAST_GRADE = 2
+FEATURES_AT = 3
 HIDDEN_AT = FEATURES_AT + TAPS * 8
 STATE_SIZE = HIDDEN_AT + TAPS * 4
 
 
 def restart(state: Int32) -> None:
     state[0] = 0
+    state[SAME] = 0
 
 
 def feed(net: Int32, state: Int32, features_q10: Int32) -> int:
@@ -33,6 +37,22 @@ def feed(net: Int32, state: Int32, features_q10: Int32) -> int:
 
     When the run ends, feed its last features LATE_ROWS times more.
     """
+    inputs = net[INPUTS]
+    state[SAME] += 1
+    for i in range(inputs):
+        if features_q10[i] != state[FEATURES_AT + (TAPS - 1) * inputs + i]:
+            state[SAME] = 0
+            break
+    # At rest they repeat, and once all that the net holds is the same, so is its answer.
+    if state[SAME] > 2 * TAPS:
+        state[SAME] = 2 * TAPS
+    else:
+        grade = _answer(net, state, features_q10)
+        state[LAST_GRADE] = grade
+    return state[LAST_GRADE]
+
+
+def _answer(net: Int32, state: Int32, features_q10: Int32) -> int:
     # The first second stands in for those before it.
     for _ in range(1 if state[0] else 1 + LATE_ROWS):
         _step(net, state, features_q10)

@@ -98,14 +98,15 @@ def resample() -> int:
     out_at = 0
     last = (held - 1 - half_taps) << 20
     now = position
+    pace = step
     while now <= last and out_at < 3 * MAX_FRAMES:
         centre = now >> 20
         fraction = now & (ONE - 1)
-        if fraction == 0 and step <= ONE:
+        if fraction == 0 and pace <= ONE:
             _copy(centre, out_at)
         else:
             _interpolate(centre, fraction, out_at)
-        now += step
+        now += pace
         out_at += 3
     position = now
     if out_at < 3 * MAX_FRAMES:

@@ -45,13 +45,18 @@ def push(count: int) -> None:
         for axis in range(3):
             first[axis] = accel[axis]
             partial[axis] = 0
-    for at in range(0, 3 * count, 3):
+    at = 0
+    while at < 3 * count:
         if is_odd:
             for axis in unrolled(3):
                 partial[axis] += 2 * (accel[at + axis] - first[axis])
-        else:
-            _add_sample(at)
-        is_odd ^= 1
+            at += 3
+            if at == 3 * count:
+                is_odd = 0
+                return
+        _add_sample(at)
+        is_odd = 1
+        at += 3
 
 
 def pack() -> int:

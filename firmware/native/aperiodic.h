@@ -6,9 +6,10 @@
 #define HAND_aperiodic__compare
 static __attribute__((noinline)) void aperiodic__compare(State *s, int32_t place) {
     const AlignedPair *ring = (const AlignedPair *)s->aperiodic_passed;
-    const int32_t now_xy = ring[place / 2], now_z = ring[place / 2 + 1];
+    const uint32_t newest = (uint32_t)place / 4;
+    const int32_t now_xy = ring[2 * newest], now_z = ring[2 * newest + 1];
     int32_t *sum = s->aperiodic_sums, *last = sum + aperiodic_LAGS;
-    int32_t then = place / 4 - aperiodic_FIRST_LAG;
+    int32_t then = newest - aperiodic_FIRST_LAG;
     then += then < 0 ? aperiodic_PASSED / 4 : 0;
     for (; sum != last; then = aperiodic_PASSED / 4 - 1) {
         const AlignedPair *from = ring + 2 * then;

@@ -44,6 +44,7 @@ static __attribute__((noinline)) int32_t spectrum__part(
     const AlignedPair *waves = (const AlignedPair *)(spectrum_WAVES + first_wave);
     const AlignedPair *parts = (const AlignedPair *)(s->spectrum_folded + first);
     int32_t x = 1 << 15, y = x, z = x;
+    __asm("" : "+r"(waves)); /* or gcc adds the table's address at each load */
 #pragma GCC unroll 13
     for (int i = 0; i < spectrum_LONG / 2; i++) {
         if (i == spectrum_SHORT / 2 && length == spectrum_SHORT) {

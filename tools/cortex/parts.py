@@ -36,6 +36,7 @@ NET = table32()
 state = int32(STATE_SIZE)
 features = int32(8)
 def answer() -> int:
+    features[0] += 1
     return feed(NET, state, features)
 """
 _LOAD = """

@@ -83,7 +83,8 @@ def _signature(function: ast.FunctionDef) -> str:
         for name, kind in parameter_types(function).items()
     ]
     result = "int32_t" if returns_value(function) else "void"
-    return f"static {result} {function.name}({', '.join(parameters)})"
+    inline = "inline " if function.decorator_list else ""
+    return f"static {inline}{result} {function.name}({', '.join(parameters)})"
 
 
 def _module(program: Program) -> Iterator[str]:
