@@ -110,7 +110,7 @@ def _add_row() -> None:
         middles[axis] = (min(lows[axis], lows[axis + 3]) + high) >> 1
         swing = max(swing, high - middles[axis])
     shift = 0
-    while swing >= 512 << shift:
+    while swing > 512 << shift:
         shift += 1
     exponents[fresh] = 2 * shift
     x_means[fresh] = (x_sums[0] + x_sums[1] + (WINDOW << 15)) // WINDOW - (1 << 15)
@@ -174,12 +174,12 @@ def _fold(shift: int) -> None:
         for n in range(LONG // 2):
             early = evens[n]
             late = evens[QUARTER - n]
-            folded[out + FOURTH_AT + n] = early + late
-            folded[out + EVEN_AT + n] = early - late
+            folded[out + FOURTH_AT + n] = _short(early + late)
+            folded[out + EVEN_AT + n] = _short(early - late)
             early = evens[LONG + n]
             late = evens[LONG + QUARTER - n]
-            folded[out + FOURTH_AT + SHORT + n] = early - late
-            folded[out + EVEN_AT + SHORT + n] = early + late
+            folded[out + FOURTH_AT + SHORT + n] = _short(early - late)
+            folded[out + EVEN_AT + SHORT + n] = _short(early + late)
 
 
 def _power_at(column: int) -> int:
@@ -203,6 +203,12 @@ def _part(first: int, first_wave: int, length: int) -> int:
             y += folded[first + AXIS + i + j] * wave
             z += folded[first + 2 * AXIS + i + j] * wave
     return _square(x) + _square(y) + _square(z)
+
+
+@inline
+def _short(value: int) -> int:
+    """At full scale, the sum of two can be just too large."""
+    return max(-32768, min(32767, value))
 
 
 @inline

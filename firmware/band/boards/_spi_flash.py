@@ -49,14 +49,12 @@ class SpiFlash:
         self._bus.readinto(buffer)
         self._level(1)
 
-    def writeblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
+    def writeblocks(self, block: int, buffer: "bytearray | memoryview", offset: int = 0) -> None:
         offset += block * _SECTOR_BYTES
-        rest = memoryview(buffer)
-        while rest:
-            page = rest[: _PAGE_BYTES - offset % _PAGE_BYTES]
-            self._program(offset, page)
-            offset += len(page)
-            rest = rest[len(page) :]
+        while len(buffer) > (size := _PAGE_BYTES - offset % _PAGE_BYTES):
+            self._program(offset, memoryview(buffer)[:size])
+            offset, buffer = offset + size, memoryview(buffer)[size:]
+        self._program(offset, buffer)
 
     def ioctl(self, operation: int, block: int) -> int:
         if operation == 6:
@@ -66,8 +64,10 @@ class SpiFlash:
         return self._sectors if operation == 4 else _SECTOR_BYTES if operation == 5 else 0
 
     # Nothing is allocated while the chip is selected, so nothing can raise and leave it so.
-    def _program(self, address: int, page: memoryview) -> None:
-        unwanted = self._unwanted[: len(page)]
+    def _program(self, address: int, page: "bytearray | memoryview") -> None:
+        unwanted = self._unwanted
+        if len(page) < _PAGE_BYTES:
+            unwanted = unwanted[: len(page)]
         self._begin_change(_PROGRAM, address)
         self._exchange(page, unwanted)
         self._level(1)
