@@ -1,5 +1,5 @@
 /* The same sums, two products an instruction, on a core with the DSP extension. */
-#ifdef __ARM_FEATURE_SIMD32
+#if defined(__ARM_FEATURE_SIMD32) && USES_aperiodic__compare
 #include "pairs.h"
 
 /* A frame's fourth place is always 0. */

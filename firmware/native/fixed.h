@@ -1,5 +1,5 @@
 /* The same, where one instruction counts the leading zeros. */
-#ifdef __ARM_FEATURE_CLZ
+#if defined(__ARM_FEATURE_CLZ) && USES_fixed_log2_q10
 #define HAND_fixed_log2_q10
 static int32_t fixed_log2_q10(State *s, int32_t value) {
     const int32_t zeros = __builtin_clz(value);

@@ -1,5 +1,5 @@
 /* The same sums, two products an instruction, on a core with the DSP extension. */
-#ifdef __ARM_FEATURE_SIMD32
+#if defined(__ARM_FEATURE_SIMD32) && USES_frames_accept && USES_frames_resample
 #include "pairs.h"
 
 #define HAND_frames__convert

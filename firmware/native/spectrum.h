@@ -1,5 +1,5 @@
 /* The same sums and extremes from whole words, on a core with the DSP extension. */
-#ifdef __ARM_FEATURE_SIMD32
+#if defined(__ARM_FEATURE_SIMD32) && USES_spectrum__add_row
 #include "pairs.h"
 
 static inline int32_t spectrum_lesser(int32_t a, int32_t b) {

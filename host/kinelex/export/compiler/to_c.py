@@ -38,12 +38,14 @@ OPERATORS = {
 def to_c(program: Program, hand_written: Iterable[str] = ()) -> str:
     """`hand_written` headers see all that is declared, and `#define HAND_name` to replace `name`.
 
+    `USES_name` is defined for each function that the program has.
     The module offers the entries, and `attach(memory)` for a bytearray that holds the state.
     """
     writer = _Writer(program)
     lines = ['#include "runtime.h"', *_tables(program), *_state(program)]
     lines += [f"#define {name} ({value})" for name, value in program.constants.items()]
     lines += [f"{_signature(function)};" for function in program.functions.values()]
+    lines += [f"#define USES_{name} 1" for name in program.functions]
     lines += [f'#include "{header}"' for header in hand_written]
     for function in program.functions.values():
         lines += writer.function(function)
