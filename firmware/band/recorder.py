@@ -167,8 +167,9 @@ class Recorder:
             self._recover("measure-error", repr(error))
 
     def _refuse_if_stuck(self, sensor: Sensor, read_ms: int) -> None:
-        # A change is dated by its drain, which may have come that much later.
-        if read_ms - self._changed_ms + sensor.idle_drain_ms > _STUCK_MS and not sensor.is_ideal:
+        # A sensor with long drains is a fine one, in which a whole drain without noise is enough.
+        limit_ms = sensor.idle_drain_ms or _STUCK_MS
+        if read_ms - self._changed_ms >= limit_ms and not sensor.is_ideal:
             raise Stuck
 
     def _start_run(self, read_ms: int, count: int) -> None:

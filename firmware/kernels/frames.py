@@ -11,7 +11,7 @@ LANCZOS = table16()  # Q14, at every 32nd of a sample from the centre, to just p
 
 MAX_FRAMES = 64
 MAX_RAW_FRAMES = 64  # that `accept` takes at once
-RAW_BYTES = 1344
+RAW_BYTES = 1440
 ONE = 1 << 20  # one raw frame, in the units of `step` and `position`
 MAX_HALF_TAPS = 16  # enough for 266 Hz
 # Up to 66 Hz, the weights for each 128th of a raw frame are kept. The later half are mirrored.

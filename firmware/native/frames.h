@@ -3,18 +3,23 @@
 #include "pairs.h"
 
 #define HAND_frames__convert
-static void frames__convert(State *s, int32_t source, int32_t gain_q12, int32_t first, int32_t count) {
+static void frames__convert(
+    State *s, int32_t source, int32_t gain_q12, int32_t first, int32_t count
+) {
     typedef int16_t __attribute__((aligned(1), may_alias)) Sample;
     const uint8_t *from = s->frames_raw + source;
     const int32_t stride = s->frames_stride[0];
     int16_t *to = s->frames_history + first, *end = to + count;
+    int32_t half = 2048;
+    __asm("" : "+r"(half)); /* from a register, it is added with the product */
     if (s->frames_low_byte[0]) {
         for (; to != end; from += stride) {
-            *to++ = __ssat(((int16_t)__builtin_bswap16(*(Sample *)from) * gain_q12 + 2048) >> 12, 16);
+            const int16_t value = __builtin_bswap16(*(Sample *)from);
+            *to++ = __ssat((value * gain_q12 + half) >> 12, 16);
         }
     } else {
         for (; to != end; from += stride) {
-            *to++ = __ssat((*(Sample *)from * gain_q12 + 2048) >> 12, 16);
+            *to++ = __ssat((*(Sample *)from * gain_q12 + half) >> 12, 16);
         }
     }
 }
@@ -29,8 +34,9 @@ static inline void frames_put(State *s, int32_t channel, int32_t out_at, int32_t
 }
 
 static inline __attribute__((always_inline)) void frames_filter(
-    State *s, int32_t centre, const int32_t *weights, int32_t pairs, bool is_mirrored, int32_t out_at
+    State *s, int32_t centre, const int32_t *weights, bool is_mirrored, int32_t out_at
 ) {
+    const int32_t pairs = frames_KEPT_HALF_TAPS;
     const Pair *taps = (const Pair *)(s->frames_history + centre + 1 - pairs);
 #pragma GCC unroll 6
     for (int channel = 0; channel < frames_CHANNELS; channel++, taps += frames_SPAN / 2) {
@@ -71,9 +77,9 @@ static inline void frames__interpolate(State *s, int32_t centre, int32_t fractio
     if (s->frames_half_taps[0] != PAIRS) {
         frames_filter_wide(s, centre, fraction, out_at);
     } else if (is_mirrored) {
-        frames_filter(s, centre, weights, PAIRS, true, out_at);
+        frames_filter(s, centre, weights, true, out_at);
     } else {
-        frames_filter(s, centre, weights, PAIRS, false, out_at);
+        frames_filter(s, centre, weights, false, out_at);
     }
 }
 #endif

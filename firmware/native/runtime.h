@@ -11,7 +11,8 @@ static inline int32_t kernel_abs(int32_t a) { return a < 0 ? -a : a; }
 #ifdef __ARM_FEATURE_SAT
 #define kernel_saturate(a, bits) ((int32_t)__builtin_arm_ssat(a, bits))
 #else
-#define kernel_saturate(a, bits) kernel_max(-(1u << (bits - 1)), kernel_min((1u << (bits - 1)) - 1, a))
+#define kernel_saturate(a, bits) \
+    kernel_max(-(1u << (bits - 1)), kernel_min((1u << (bits - 1)) - 1, a))
 #endif
 
 #ifdef __ARM_ARCH_6M__

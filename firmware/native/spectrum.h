@@ -17,7 +17,8 @@ static inline int32_t spectrum_greater(int32_t a, int32_t b) {
 /* Two frames are three words: x y, z x, y z. */
 #define HAND_spectrum__find_range
 static __attribute__((noinline)) void spectrum__find_range(State *s, int32_t first) {
-    const Pair *words = (const Pair *)(s->spectrum_ring + first), *end = words + 3 * spectrum_HOP / 2;
+    const Pair *words = (const Pair *)(s->spectrum_ring + first);
+    const Pair *end = words + 3 * spectrum_HOP / 2;
     int32_t lows[3] = {words[0], words[1], words[2]}, highs[3] = {words[0], words[1], words[2]};
     int32_t total = 0;
     for (; words != end; words += 3) {
@@ -36,6 +37,9 @@ static __attribute__((noinline)) void spectrum__find_range(State *s, int32_t fir
     }
     s->spectrum_x_sums[0] = total;
 }
+
+/* On its own it has the registers that it needs. */
+static void spectrum__fold(State *s, int32_t shift) __attribute__((noinline));
 
 #define HAND_spectrum__part
 static __attribute__((noinline)) int32_t spectrum__part(

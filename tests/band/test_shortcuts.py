@@ -58,7 +58,7 @@ def test_stillness_with_mild_tremor_logs_the_same_in_long_drains_and_with_no_sho
     quick, taken = Reference(plan, checked=True), []
     own_answer = quick.module("kernels").fir_net__answer
     quick.module("kernels").fir_net__answer = lambda *given: taken.append(1) or own_answer(*given)
-    assert block_of(quick, counts, 224) == expected
+    assert block_of(quick, counts, 240) == expected
     assert sum(grade > 0 for grade in steps) >= 10
     assert len(taken) < len(steps) - 20
 

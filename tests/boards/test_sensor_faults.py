@@ -15,7 +15,7 @@ from support.field import START, fidgeting, flashed, sessions_of
 ROUNDS = 3
 # Seconds of acceleration that each FIFO holds, by the data sheets.
 FIFO_S = {"m5stick-plus2": 2.5, "nano-rp2040": 9.8, "t-watch-s3": 3.4, "xiao-sense": 13.1}
-DRAIN_S = {"xiao-sense": 4}
+DRAIN_S = {"xiao-sense": 4.4}
 # Each fault has a slot of its own; the most that it may cost is in seconds.
 SLOT_S, COST_S = 25, {"i2c": 10, "stuck": 14, "silent": 14, "overrun": 7}
 

@@ -52,7 +52,7 @@ CHIPS = {
     "lsm6ds3trc": Chip(
         *("LSM6DS3TRC", 0x0F, 0x6A, 0x3A, 2, 0x3E),
         frames=(("accel",), ("gyro", "accel")),
-        drains_ms=(4000, 2000),
+        drains_ms=(4400, 2200),
         **_ST,
     ),
     "lsm6dsox": Chip(

@@ -62,7 +62,7 @@ for number in range(1, (os.statvfs("/")[3] * 4096 - {free_bytes}) // 65_792):
         file.write(segment)
 """
 _SETTLED_S = 6  # the boot, and the wait for a host that follows it, are not wear
-_UNREAD_S = 5  # may still lie in the FIFO
+_UNREAD_S = 6  # may still lie in the FIFO
 _PATIENCE_S = 600
 _HEAP_RANGE_KB = (32, HEAP_BYTES // 1000)
 

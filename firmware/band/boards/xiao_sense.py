@@ -45,7 +45,7 @@ _FULL_SCALE_MV = 9771  # 3.3 V, behind 1 M over 510 k
 
 
 class Board(Nrf52Board):
-    longest_sleep_ms = 4000
+    longest_sleep_ms = 4400
 
     @staticmethod
     def log_disk() -> SpiFlash:

@@ -13,7 +13,7 @@ class Sensor:
     name = ""
     rate_hz = 50.0  # nominal: the band measures the true rate
     drain_ms = 1000  # safely within the time that the FIFO takes to fill
-    idle_drain_ms = 0  # if it may be longer while no host listens: each drain is dear
+    idle_drain_ms = 0  # longer, while no host listens; only for a chip whose noise always shows
     most_frames = 64  # in one read, which a slow bus must finish within its timeout
     is_ideal = False  # True where silence or a constant value is no fault
 

@@ -22,13 +22,13 @@ class LSM6DS3TRC(LSM6DS):
     continuous_mode = 0x1E  # at 52 Hz
 
     def __init__(self, bus: I2C, has_fast_bus: bool = False) -> None:
-        """At 400 kHz, one read can take four seconds of acceleration."""
+        """At 400 kHz, one read can take over four seconds of acceleration."""
         super().__init__(bus)
         self._has_fast_bus = has_fast_bus
 
     def start(self, with_gyro: bool) -> None:
         if self._has_fast_bus:
-            self.idle_drain_ms, self.most_frames = (2000, 112) if with_gyro else (4000, 224)
+            self.idle_drain_ms, self.most_frames = (2200, 120) if with_gyro else (4400, 240)
         self._status = bytearray(4)
         self.frame_bytes = 12 if with_gyro else 6
         self.accel_offset = 6 if with_gyro else 0

@@ -38,7 +38,7 @@ def spectrum_measure() -> BandMeasure:
             "INNER_HANN_Q14": fixed(counted * HANN[2 * quarter : 3 * quarter + 1], 14),
             "OUTER_HANN_Q14": fixed(counted * HANN[: quarter + 1], 14),
             "WAVES": fixed(
-                np.sqrt(POWER_SCALE) * np.array([_waves(cycles) for cycles in BINS]), 17
+                np.sqrt(POWER_SCALE) * np.array([_waves(cycles) for cycles in BINS.tolist()]), 17
             ),
         },
         "kernels.fixed": {
