@@ -17,6 +17,7 @@ from band.link import PROTOCOL
 from band.recorder import Recorder
 from band.upkeep import Upkeep
 
+CONFIG_FILE = "band.json"
 _PIECE_BYTES = const(192)
 _PIECES = const(6)
 _LISTED_SEGMENTS = const(32)
@@ -27,14 +28,12 @@ class Commands:
 
     def __init__(
         self,
-        config: dict[str, object],
         board: BaseBoard,
         recorder: Recorder,
         upkeep: Upkeep,
         log: logs.Log,
         clock: Clock,
     ) -> None:
-        self._config = config
         self._board = board
         self._recorder = recorder
         self._upkeep = upkeep
@@ -53,14 +52,24 @@ class Commands:
 
             tap = self._recorder.tap = self._recorder.tap or Tap()
             tap.answer(reply, int(words[1]), self._clock.now_ms())
+        elif words[0] == "hello":
+            self._greet(reply)
         else:
             reply.extend(json.dumps(getattr(self, "do_" + words[0])(*words[1:])).encode())
 
-    def do_hello(self) -> dict[str, object]:
+    def _greet(self, reply: bytearray) -> None:
+        reply.extend(json.dumps(self._status()).encode())
+        reply[-1:] = b', "config": '
+        # From its file, in pieces: parsed, it would take 1 kB of the heap for good.
+        with open(CONFIG_FILE, "rb") as file:
+            while piece := file.read(_PIECE_BYTES):
+                reply.extend(piece.replace(b"\n", b""))
+        reply.extend(b"}")
+
+    def _status(self) -> dict[str, object]:
         heap_bytes = gc.mem_alloc()
         return {
             "protocol": PROTOCOL,
-            "config": self._config,
             "boot": self._log.boot,
             "now_ms": self._clock.now_ms(),
             "utc_ms": self._log.utc_ms(self._clock.now_ms()),

@@ -9,7 +9,7 @@ from micropython import const
 from band import strikes
 from band.base_board import BaseBoard
 from band.clock import Clock
-from band.commands import Commands
+from band.commands import CONFIG_FILE, Commands
 from band.link import Link
 from band.log import Log
 from band.recorder import Recorder
@@ -20,15 +20,18 @@ _STOPPED_MS = const(2000)
 _STARTED_MS = const(10_000)  # a crash after this long is no failed start
 
 
+def _body_frame() -> dict[str, list[int]]:
+    with open(CONFIG_FILE) as file:
+        return json.load(file)["body_frame"]
+
+
 def run(board: BaseBoard) -> None:
     """Record until a host asks for the REPL."""
-    with open("band.json") as file:
-        config = json.load(file)
     clock = Clock()
     log = Log()
-    recorder = Recorder(board, config["body_frame"], log, clock)
+    recorder = Recorder(board, _body_frame(), log, clock)
     upkeep = Upkeep(board, log, recorder)
-    link = Link(Commands(config, board, recorder, upkeep, log, clock).answer)
+    link = Link(Commands(board, recorder, upkeep, log, clock).answer)
     gc.threshold(-1)  # main.py set it for loading
     due_ms = 0
     longest_ms = board.longest_sleep_ms

@@ -58,8 +58,9 @@ class Recorder:
     def step(self, now_ms: int, is_idle: bool = False) -> int:
         """Drain the sensor, or start it. Returns the time until the next step, in ms."""
         self._steps.send(now_ms)
-        if now_ms - self._flushed_ms >= _FLUSH_MS:
+        if (since_ms := now_ms - self._flushed_ms) >= _FLUSH_MS:
             self.flush()
+            self._flushed_ms = now_ms - since_ms % _FLUSH_MS  # however late this drain came
         if sensor := self.sensor:
             return (is_idle and sensor.idle_drain_ms) or sensor.drain_ms
         return self._retry_ms
@@ -102,9 +103,11 @@ class Recorder:
             return 0
         code, swing = ">h" if sensor.is_big_endian else "<h", 0
         for first in range(sensor.accel_offset, sensor.accel_offset + 6, 2):
-            places = range(first, count * sensor.frame_bytes, sensor.frame_bytes)
-            values = [unpack_from(code, raw, at)[0] for at in places]
-            swing = max(swing, max(values) - min(values))
+            low, high = 32767, -32768
+            for at in range(first, count * sensor.frame_bytes, sensor.frame_bytes):
+                value = unpack_from(code, raw, at)[0]
+                low, high = (value if value < low else low), (value if value > high else high)
+            swing = max(swing, high - low)
         return round(swing * sensor.g_per_count * 1000)
 
     def _start_sensor(self) -> None:

@@ -168,7 +168,7 @@ def count_wear(image: Image, recording: Recording, fills_the_disk: bool = False)
 
 def session_of(image: Image, recording: Recording, heap_bytes: int = HEAP_BYTES) -> Session:
     """Boot, wear and sync."""
-    until_s = recording.duration_s + _UNREAD_S
+    until_s = recording.duration_s + 3
     settings = {"chip": image.chip, "flash": image.flash, "heap_bytes": heap_bytes}
     with (
         tempfile.TemporaryDirectory() as study,

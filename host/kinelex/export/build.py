@@ -22,7 +22,7 @@ from kinelex.export.toolchain import NATIVE_DIR, compile_native, compile_python,
 _LEAST_HEAP_BYTES = 128 * 1024
 _HEAP_BYTES = {"armv6m": 180_000, "xtensawin": 148_000}
 # The firmware's bytecode, its buffers and the collector's tables, as tools/cortex measures them.
-_OTHER_HEAP_BYTES = 48_000
+_OTHER_HEAP_BYTES = 46_000
 
 _VIPER_START = """\
 import micropython
