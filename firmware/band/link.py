@@ -38,11 +38,13 @@ class Link:
 
     def serve(self, wait_ms: int) -> bool:
         """Read what has come, and answer at most one request. True if a host was heard."""
-        if not self._has_input(wait_ms):
+        for _ in self._poller.ipoll(wait_ms):
+            break
+        else:
             return False
         self._has_heard = False
         for received in range(_MAX_LINE_BYTES):
-            if received and not self._has_input(0):
+            if received and not self._has_input():
                 break
             # One byte at a time: a longer read would block until it is complete.
             sys.stdin.buffer.readinto(self._byte)  # type: ignore[attr-defined, unused-ignore]
@@ -50,8 +52,8 @@ class Link:
                 break
         return self._has_heard
 
-    def _has_input(self, wait_ms: int) -> bool:
-        for _ in self._poller.ipoll(wait_ms):
+    def _has_input(self) -> bool:
+        for _ in self._poller.ipoll(0):
             return True
         return False
 

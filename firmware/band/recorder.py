@@ -52,12 +52,13 @@ class Recorder:
         # A drain's time, raw frames since boot, frames in the run, and backlog. It is trusted
         # once another has followed it: the last drain before a fault may have come up short.
         self._latest, self._trusted = [0] * 4, [0] * 4
-        self._steps = self._stepping()
-        next(self._steps)
+        steps = self._stepping()
+        next(steps)
+        self._take_step = steps.send
 
     def step(self, now_ms: int, is_idle: bool = False) -> int:
         """Drain the sensor, or start it. Returns the time until the next step, in ms."""
-        self._steps.send(now_ms)
+        self._take_step(now_ms)
         if (since_ms := now_ms - self._flushed_ms) >= _FLUSH_MS:
             self.flush()
             self._flushed_ms = now_ms - since_ms % _FLUSH_MS  # however late this drain came
@@ -126,6 +127,7 @@ class Recorder:
     # `try` does. So a drain is in small functions, and in this generator, whose frame lasts.
     def _stepping(self) -> "Generator[None, int, None]":
         chain = self._chain
+        push, note_drain, has_changed = chain.push, self._note_drain, self._has_changed
         while True:
             now_ms = read_ms = yield
             tap = self.tap if self.tap and self.tap.is_open(now_ms) else None
@@ -143,13 +145,13 @@ class Recorder:
                     if tap:
                         head = (read_ms, self.raw_frames, chain.run, count < max_frames)
                         tap.put_samples(head, raw[: count * sensor.frame_bytes])
-                    chain.push(count)
+                    push(count)
                     if count < max_frames:
                         break
                     read_ms = self._clock.now_ms()
                 if frames:
-                    self._note_drain(read_ms, was_running)
-                if not frames or not self._has_changed(sensor, read_ms, frames):
+                    note_drain(read_ms, was_running)
+                if not frames or not has_changed(sensor, read_ms, frames):
                     self._refuse_if_stuck(sensor, read_ms)
                 if tap and self._has_news:
                     self._log_block()  # so that a viewer sees each row as it is made

@@ -1,4 +1,4 @@
-"""The subset of Python that kernels are written in, once, for viper and for C.
+"""The subset of Python that kernels are written in, once, for every back end.
 
 Every value is a signed 32-bit integer and no step may overflow. `//` and `%` take no negative
 operand. There are `if`, `while`, `for` over `range` with a constant step, `min`, `max`, `abs`,
