@@ -10,6 +10,7 @@ from kinelex.contract.cohort import Member
 from kinelex.contract.measure import Measures, with_their_series
 from kinelex.contract.summary import Summary
 from kinelex.contract.wearing import Wearing
+from kinelex.core.memory import release_freed
 from kinelex.core.model_store import ModelStore
 from kinelex.core.out_folder import Run, files_below
 from kinelex.core.progress import log
@@ -187,7 +188,9 @@ def _unmade(summary: Summary, load: Load | None) -> Iterator[Mapping[str, Table]
             f"Writing {sum(table.rows for table in summary.unmade.values()):,} rows of "
             f"{some(sorted(summary.unmade))}. --few-rows leaves them out, and is much quicker."
         )
+        release_freed()
         yield from long_tables.in_pieces(load(), summary.unmade)
+        release_freed()
 
 
 def _write_labelled(
