@@ -10,9 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
+from kinelex.contract.wearing import Wearing
 from kinelex.core.model_store import load_models
 from kinelex.core.recording import CHUNK_SAMPLES, Chunk, Recording
-from kinelex.workflows.measure import measure
+from kinelex.measures import MEASURES
+from kinelex.study.analysis import summarize
+from kinelex.study.cases import Case, HeldSource
+from kinelex.workflows.analyze import LONG_TABLE_ROWS
+from kinelex.workflows.measure import measure, summarize_recording
 
 RATE_HZ = 100
 DAY = 86_400 * RATE_HZ
@@ -64,7 +69,7 @@ def prepare(folder: Path, data: Path) -> dict[str, float]:
 
 def measure_days(folder: Path, days: int, is_even: bool) -> dict[str, float]:
     hour, models = np.load(folder / "hour.npy"), load_models()
-    measure(repeated(hour, len(hour)), models)
+    summarize_recording(repeated(hour, 6 * len(hour)), models)
     recording = repeated(hour, days * DAY) if is_even else uneven_day(hour)
     began_s, began_cpu_s = time.perf_counter(), time.process_time()
     session = measure(recording, models)
@@ -75,6 +80,11 @@ def measure_days(folder: Path, days: int, is_even: bool) -> dict[str, float]:
     peak_mb = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
     arrays = (a for s in session.streams.values() for a in (s.time_s, s.run, *s.columns.values()))
     result_mb = sum(array.nbytes for array in arrays) / 1e6
+    # Wear, sleep and walking are judged in the summary, so it is part of the day's work.
+    case = Case(session.name, "", session.site, (HeldSource.holding(recording),))
+    began_s = time.perf_counter()
+    summarize(Wearing(case, [session], models, MEASURES), LONG_TABLE_ROWS)
+    wall_s += time.perf_counter() - began_s
     return {"s": wall_s, "cpu_s": cpu_s, "mb": peak_mb, "working_mb": peak_mb - result_mb}
 
 

@@ -19,6 +19,7 @@ from kinelex.core.models import Model, save_model
 from kinelex.core.paths import MODELS_DIR
 from kinelex.core.stream import Stream
 from kinelex.dsp.resample import RATE_HZ, Frames, runs_of
+from kinelex.dsp.shared import Stages
 from kinelex.emulator.wearer.motion import band_noise, drift
 from kinelex.measures.walking import rhythm
 from kinelex.measures.walking.bouts import Bout, find_bouts
@@ -63,7 +64,7 @@ def examples_of(data: Path, source: str) -> Iterator[Example]:
 
 
 def rhythm_of(accel_g: FloatArray) -> Stream:
-    measure = rhythm.Rhythm()
+    measure = rhythm.Rhythm(Stages())
     measure.push(Frames(0, 0.0, accel_g, None))
     columns = measure.finish()[rhythm.STREAM.name].columns
     rows = len(columns[rhythm.FLAG])

@@ -9,10 +9,12 @@ from kinelex.contract.summary import Coverage, Summary, Timeline
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
 from kinelex.core.tables import Table
+from kinelex.dsp.threads import one_thread
 from kinelex.study import long_tables
 from kinelex.study import timeline as timelines
 
 
+@one_thread()
 def summarize(wearing: Wearing, most_rows: int | None = None) -> Summary:
     """A table with more than `most_rows` is only named, in `too_long`."""
     case, sessions = wearing.case, wearing.sessions

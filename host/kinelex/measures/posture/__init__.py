@@ -8,7 +8,7 @@ POSTURE: Measure[None] = Measure(
     name="posture",
     title="Posture",
     streams=(epochs.STREAM.name,),
-    start=lambda _run: epochs.Posture(),
+    start=lambda run: epochs.Posture(run.shared),
     band=band.plan,
     reach_s=DAY_S,  # so that a day sees all of the nights on both sides
 )

@@ -9,6 +9,7 @@ from kinelex.core.arrays import BoolArray, FloatArray
 from kinelex.core.stream import Stream
 from kinelex.dsp.filters import Windows
 from kinelex.dsp.resample import Frames
+from kinelex.dsp.shared import Stages
 from kinelex.measures.posture.tenths import FRAMES, RATE_HZ, TIE, Tenths, as_logged, size_column
 
 EPOCH_S = 10
@@ -35,15 +36,15 @@ STREAM = StreamSpec(
 class Posture:
     """One run's rows."""
 
-    def __init__(self) -> None:
-        self._tenths = Tenths()
+    def __init__(self, shared: Stages) -> None:
+        self._tenths = shared(Tenths)
         self._epochs = Windows(EPOCH_S * RATE_HZ, EPOCH_S * RATE_HZ)
         self._peaks_g: list[NDArray[np.float32]] = []
         self._rests: list[BoolArray] = []
         self._poses_g: list[NDArray[np.float32]] = []
 
     def push(self, frames: Frames) -> None:
-        smooth_g, _ = self._tenths(frames.accel_g)
+        smooth_g, _ = self._tenths.push(frames.accel_g)
         seconds_g = self._epochs(smooth_g).reshape(-1, 3, EPOCH_S, RATE_HZ)
         means_g = seconds_g @ np.full(RATE_HZ, 1 / RATE_HZ)
         about_g = seconds_g - means_g[..., None]

@@ -23,7 +23,7 @@ class Tenths:
     def __init__(self) -> None:
         self._rest_g: FloatArray | None = None
 
-    def __call__(self, accel_g: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def push(self, accel_g: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The smooth signal, and what the triangle took from the frame at its centre."""
         before_g = np.repeat(accel_g[:1], FRAMES, axis=0) if self._rest_g is None else self._rest_g
         accel_g = joined(before_g, accel_g)
@@ -33,6 +33,10 @@ class Tenths:
         halves_g = _HALVES @ blocks_g.transpose(0, 2, 1)
         smooth_g = halves_g[:, 0, :-1] + halves_g[:, 1, 1:]
         return smooth_g.T, (blocks_g[:, :-1, -1] - smooth_g).T
+
+    def finish(self) -> tuple[FloatArray, FloatArray]:
+        """The frames that are left fill no triangle."""
+        return np.empty((0, 3)), np.empty((0, 3))
 
 
 def size_column(name: str, when: str | None = None) -> Column:

@@ -18,7 +18,7 @@ WALKING = Measure(
     needs=Needs(sites=WRISTS, least_rate_hz=10, gravity=True),
     models=(ModelKind(KIND, "Walking", section.evidence),),
     streams=(rhythm.STREAM.name,),
-    start=lambda _run: rhythm.Rhythm(),
+    start=lambda run: rhythm.Rhythm(run.shared),
     band=band.plan,
     result=summary.Walking,
     summarize=summary.summarize,

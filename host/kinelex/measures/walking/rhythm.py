@@ -15,6 +15,7 @@ from kinelex.contract.streams import Column, StreamSpec
 from kinelex.core.arrays import BoolArray, FloatArray
 from kinelex.dsp.filters import SteadyFilter, Windows, joined
 from kinelex.dsp.resample import Frames
+from kinelex.dsp.shared import Stages
 from kinelex.measures.posture.tenths import FRAMES, RATE_HZ, Tenths, as_logged, size_column
 
 STEP = 25  # samples
@@ -63,8 +64,8 @@ STREAM = StreamSpec(
 class Rhythm:
     """One run's rows. Each describes its own 2.5 s and the 2.5 s before."""
 
-    def __init__(self) -> None:
-        self._tenths = Tenths()
+    def __init__(self, shared: Stages) -> None:
+        self._tenths = shared(Tenths)
         self._high_pass = SteadyFilter(_HIGH_PASS)
         self._steps = Windows(STEP, STEP)
         self._recent_g: FloatArray | None = None
@@ -75,7 +76,7 @@ class Rhythm:
         self._values: list[FloatArray] = [np.empty((0, len(STREAM.columns) - 1))]
 
     def push(self, frames: Frames) -> None:
-        smooth_g, rough_g = self._tenths(frames.accel_g)
+        smooth_g, rough_g = self._tenths.push(frames.accel_g)
         if not len(smooth_g):
             return
         slow_g = self._low_pass(smooth_g).T
