@@ -12,7 +12,7 @@ from kinelex.core.arrays import FloatArray
 from kinelex.core.errors import KinelexError
 from kinelex.core.sites import SENSOR_AXES, parse_site
 
-CHUNK_SAMPLES = 1 << 16
+CHUNK_SAMPLES = 1 << 17  # fewer cost more calls, and more leave the processor's cache
 # A shorter dropout is interpolated over; a longer one ends the run.
 BRIDGED_GAP_S = 0.25
 _SAME_S = 1e-4
@@ -130,10 +130,9 @@ class Recording:
         longest_step_s = max(BRIDGED_GAP_S, 2.5 / self.rate_hz)
         run, last_s = -1, -np.inf
         for chunk in _held_through(self.idle_ends_s, self.chunks(), self.rate_hz):
-            opens = np.diff(chunk.time_s, prepend=last_s) > longest_step_s
-            cuts = [0, *(np.flatnonzero(opens[1:]) + 1), len(chunk)]
-            for first, stop in pairwise(cuts):
-                run += int(opens[first])
+            gaps = np.flatnonzero(np.diff(chunk.time_s) > longest_step_s) + 1
+            for first, stop in pairwise([0, *gaps, len(chunk)]):
+                run += bool(first or chunk.time_s[0] - last_s > longest_step_s)
                 yield run, chunk[first:stop]
             last_s = chunk.time_s[-1]
 
