@@ -15,7 +15,7 @@ KINELEX = (sys.executable, "-m", "kinelex")
 # What is measured, how it is made from the figures, and its least and greatest value.
 TARGETS = (
     ("ParaDigMa's time for a day, over ours", "paradigma_day_s", "day_s", 6, None),
-    ("The same at 98.9 Hz, with jitter", "paradigma_uneven_day_s", "uneven_day_s", 4, None),
+    ("The same at 98.9 Hz, with jitter", "paradigma_uneven_day_s", "uneven_day_s", 5, None),
     ("CPU time for ten days, over one", "ten_days_cpu_s", "day_cpu_s", None, 11),
     ("Peak memory for ten days, over one", "ten_days_mb", "day_mb", None, None),
     ("The same, less the streams that result", "ten_days_working_mb", "day_working_mb", None, 1.1),
