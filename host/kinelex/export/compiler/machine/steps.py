@@ -36,6 +36,15 @@ class Step:
     def reads(self) -> list[str]:
         return [o for o in self.operands if isinstance(o, str) and o not in (MEMORY, STACK)]
 
+    @property
+    def ends_in_number(self) -> bool:
+        return bool(self.operands) and isinstance(self.operands[-1], int)
+
+    def in_registers(self, registers: Mapping[str, int]) -> tuple[int, list[int]]:
+        """Its result and its operands, with each name's register in place of the name."""
+        operands = [registers[one] if isinstance(one, str) else one for one in self.operands]
+        return registers.get(self.result or "", 0), operands
+
 
 @dataclass(frozen=True)
 class Routine:

@@ -69,9 +69,7 @@ class Thumb:
 
 
 def _encoded(step: Step, registers: Mapping[str, int]) -> Iterator[bytes | Late | str]:
-    op, result = step.op, registers.get(step.result or "", 0)
-    values = [registers[o] if isinstance(o, str) else o for o in step.operands]
-    ends_in_number = bool(values) and isinstance(step.operands[-1], int)
+    op, (result, values) = step.op, step.in_registers(registers)
     if op == "label":
         yield step.detail
     elif op == "call":
@@ -79,13 +77,13 @@ def _encoded(step: Step, registers: Mapping[str, int]) -> Iterator[bytes | Late 
     elif op == "jump":
         yield partial(_jump, step.detail)
     elif op in _CONDITIONS:
-        yield _compare_with_number(*values) if ends_in_number else _compare(*values)
+        yield _compare_with_number(*values) if step.ends_in_number else _compare(*values)
         yield partial(_branch, _CONDITIONS[op], step.detail)
     elif op == "load":
         yield _access(op, step.detail, result, *values)
     elif op == "store":
         yield _access(op, step.detail, values[2], values[0], values[1])
-    elif ends_in_number:
+    elif step.ends_in_number:
         yield _with_number(op, result, values)
     else:
         yield _with_registers(op, result, values)

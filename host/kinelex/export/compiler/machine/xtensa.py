@@ -71,9 +71,7 @@ class Xtensa:
         return code
 
     def _encoded(self, step: Step, registers: Mapping[str, int]) -> Iterator[bytes | Late | str]:
-        op, result = step.op, registers.get(step.result or "", 0)
-        values = [registers[o] if isinstance(o, str) else o for o in step.operands]
-        ends_in_number = bool(values) and isinstance(step.operands[-1], int)
+        op, (result, values) = step.op, step.in_registers(registers)
         if op == "label":
             yield step.detail
         elif op == "return":
@@ -84,15 +82,15 @@ class Xtensa:
         elif op == "jump":
             yield partial(_jump, step.detail)
         elif op in OPPOSITE:
-            yield _branch(op, values[0], values[1], ends_in_number, step.detail)
+            yield _branch(op, values[0], values[1], step.ends_in_number, step.detail)
         elif op == "load":
             yield _access(op, step.detail, result, *values)
         elif op == "store":
             yield _access(op, step.detail, values[2], values[0], values[1])
-        elif op == "copy" and ends_in_number and not -2048 <= values[0] < 2048:
+        elif op == "copy" and step.ends_in_number and not -2048 <= values[0] < 2048:
             label = self._literals.setdefault(values[0], f"literal {values[0]}")
             yield partial(_load_literal, result, label)
-        elif ends_in_number:
+        elif step.ends_in_number:
             yield _with_number(op, result, values)
         else:
             yield _with_registers(op, result, values)
