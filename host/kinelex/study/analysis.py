@@ -34,14 +34,14 @@ def summarize(wearing: Wearing, most_rows: int | None = None) -> Summary:
         elif outcome.told is not Told.QUIETLY:
             (lines if outcome.told is Told.LINE else notices).append(outcome.text(measure.title))
         notices += outcome.notices
-    lengths = {n: len(one.frame) for n, one in tables.items()} | {
-        n: t.rows for n, t in long.items()
-    }
+    lengths = {name: len(table.frame) for name, table in tables.items()}
+    lengths |= {name: table.rows for name, table in long.items()}
     too_long = [name for name, rows in lengths.items() if most_rows and rows > most_rows]
     tables = {name: table for name, table in tables.items() if name not in too_long}
     long = {name: table for name, table in long.items() if name not in too_long}
     unmade = long if wearing.is_long and not most_rows else {}
-    tables |= {} if unmade else long_tables.whole(wearing, long)
+    if not unmade:
+        tables |= long_tables.whole(wearing, long)
     timeline = timelines.timeline_of(wearing)
     models = {kind: id_ for session in sessions for kind, id_ in session.models.items()}
     earlier = sorted({pair for one in sessions for pair in one.models.items()} - models.items())

@@ -37,7 +37,9 @@ class CachedDays:
 
     def pieces(self, wearing: Wearing) -> Iterator[tuple[Session, Piece]]:
         for day in _days(wearing):
-            yield day.session, _piece(wearing, day)
+            piece = _piece(wearing, day)
+            yield day.session, piece
+            piece.wearing.forget()  # before the next day is read
 
     def digests(
         self, wearing: Wearing, digests: Sequence[Digest], arguments: Sequence[str]
@@ -54,7 +56,7 @@ class CachedDays:
             if (found := self.cache.get(key)) is None:
                 piece = _piece(wearing, day)
                 found = [digest(piece, *arguments) for digest in digests]
-                piece.wearing.forget()  # what it has kept points back at it
+                piece.wearing.forget()  # before the next day is read
                 self.cache.put(key, pack(found))
             yield day.session, found
 

@@ -25,8 +25,6 @@ def in_pieces(wearing: Wearing, wanted: Mapping[str, LongTable]) -> Iterator[dic
                 frame = frame.with_columns(pl.col("run") + last_runs[name, id(session)])
                 last_runs[name, id(session)] = frame["run"][-1]
             tables[name] = Table(frame.select(list(table.columns)), table.about, table.columns)
-        if piece.wearing is not wearing:
-            piece.wearing.forget()
         yield tables
 
 
