@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
+import polars as pl
 
 from kinelex.core import spans
 from kinelex.core.arrays import FloatArray, IntArray
@@ -93,3 +94,11 @@ def bin_edges_s(session: Session, start_s: float = -np.inf, end_s: float = np.in
     if np.isfinite(end_s):
         last = round((end_s - origin_s) / BIN_S)
     return origin_s + BIN_S * np.arange(first, last + 1)
+
+
+def stacked_rows(parts: Sequence[tuple[Session, FloatArray]], names: Sequence[str]) -> pl.DataFrame:
+    """The pieces' rows, in columns of these names, after a column `session`. NaN is empty."""
+    part = np.repeat(np.arange(len(parts)), [len(rows) for _, rows in parts])
+    columns = dict(zip(names, np.vstack([rows for _, rows in parts]).T, strict=True))
+    session = pl.Series([one.name for one, _ in parts]).gather(part)
+    return pl.DataFrame({"session": session, **columns}, nan_to_null=True)

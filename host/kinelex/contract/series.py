@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
-from kinelex.core.arrays import FloatArray
+from kinelex.core.arrays import FloatArray, sums_between
 from kinelex.core.model_store import ModelStore
 from kinelex.core.session import Session
 from kinelex.core.stream import Stream
@@ -68,7 +68,7 @@ class Mean(Course):
         bounds, is_scored = np.searchsorted(rows.time_s, edges_s), np.isfinite(rows["value"])
         values = rows["value"] > 0 if self.is_share else np.where(is_scored, rows["value"], 0)
         return {
-            name: rows.step_s * np.diff(np.append(0, np.cumsum(each, dtype=float))[bounds])
+            name: rows.step_s * sums_between(each, bounds)
             for name, each in (("part", values), ("scored_s", is_scored))
         }
 

@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from kinelex.contract.outcome import LongTable, NotScored, Reason
+from kinelex.contract.piece import stacked_rows
 from kinelex.contract.wearing import Wearing
-from kinelex.core.arrays import FloatArray
 from kinelex.core.histogram import Histogram
 from kinelex.core.models import Model
 from kinelex.core.session import Session
@@ -62,7 +62,7 @@ def graded_summary(
     about_medians = {name: f"{meaning}; median" for name, meaning in extra.items()}
     times = _hours(pieces, list(extra))
     hours = times.select("session", "hour", *_shares(), *extra)
-    bouts = _stacked(
+    bouts = stacked_rows(
         [(session, one.bouts) for session, one in pieces],
         ["start_s", "duration_s", "worst_grade", *extra],
     ).cast({"worst_grade": pl.UInt8})
@@ -156,16 +156,11 @@ def model_notices(wearing: Wearing, sign: str) -> list[str]:
     ]
 
 
-def _stacked(parts: Sequence[tuple[Session, FloatArray]], names: Sequence[str]) -> pl.DataFrame:
-    part = np.repeat(np.arange(len(parts)), [len(rows) for _, rows in parts])
-    columns = dict(zip(names, np.vstack([rows for _, rows in parts]).T, strict=True))
-    session = pl.Series([one.name for one, _ in parts]).gather(part)
-    return pl.DataFrame({"session": session, **columns}, nan_to_null=True)
-
-
 def _hours(pieces: Sequence[tuple[Session, Seconds]], extra: Sequence[str]) -> pl.DataFrame:
     """An hour that a cut has parted takes the medians of its longer part."""
-    frame = _stacked([(session, one.hours) for session, one in pieces], ["hour", *_TIMES_S, *extra])
+    frame = stacked_rows(
+        [(session, one.hours) for session, one in pieces], ["hour", *_TIMES_S, *extra]
+    )
     numbers: dict[int, int] = {}
     owners = [(s, int(hour)) for s, one in pieces for hour in one.hours[:, 0]]
     frame = frame.with_columns(

@@ -9,7 +9,7 @@ import polars as pl
 from kinelex.contract.piece import Piece
 from kinelex.contract.series import Columns, Course, Series, Sums, mean_columns, share_columns
 from kinelex.contract.wearing import Wearing
-from kinelex.core.arrays import FloatArray
+from kinelex.core.arrays import FloatArray, sums_between
 from kinelex.core.histogram import Histogram
 from kinelex.core.session import Session
 from kinelex.measures.labels.predictor import KIND, Predictor, Task
@@ -31,7 +31,7 @@ def answers_of(piece: Piece) -> Answers | None:
         return None
     answers, bounds = rows[task.column], np.searchsorted(rows.time_s, piece.edges_s)
     parts = [answers == place for place in range(len(task.classes))] or [answers]
-    sums = [np.diff(np.append(0, np.cumsum(one, dtype=float))[bounds]) for one in parts]
+    sums = [sums_between(one, bounds) for one in parts]
     own = Histogram.of(answers[piece.own(rows.time_s)])
     return Answers(own, rows.step_s * np.diff(bounds), rows.step_s * np.array(sums))
 

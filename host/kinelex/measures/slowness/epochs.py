@@ -7,7 +7,7 @@ import numpy as np
 from kinelex.contract.outcome import NotScored, Reason, Told
 from kinelex.contract.wearing import Wearing
 from kinelex.core import spans
-from kinelex.core.arrays import BoolArray, FloatArray
+from kinelex.core.arrays import BoolArray, FloatArray, sums_between
 from kinelex.core.session import Session
 from kinelex.core.stream import Stream
 from kinelex.measures.sleep.epochs import asleep_spans_s
@@ -64,8 +64,7 @@ def has_movement(wearing: Wearing) -> bool:
 
 def binned(epochs: Epochs, values: FloatArray, edges_s: FloatArray) -> FloatArray:
     """The sum of the values of the epochs that start in each bin."""
-    so_far = np.append(0, np.cumsum(values, dtype=float))
-    return np.diff(so_far[np.searchsorted(epochs.time_s, edges_s)])
+    return sums_between(values, np.searchsorted(epochs.time_s, edges_s))
 
 
 def _epochs(wearing: Wearing, session: Session) -> Epochs:

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from kinelex.contract.outcome import NotScored, Reason, Scored, Told
-from kinelex.contract.piece import Piece
+from kinelex.contract.piece import Piece, stacked_rows
 from kinelex.contract.series import Columns, Course, Series, Share, Sums, ratio
 from kinelex.contract.wearing import Wearing
 from kinelex.core.arrays import FloatArray
@@ -147,8 +147,5 @@ def _windows(piece: Piece, epochs: Epochs) -> FloatArray:
 
 
 def _table(pairs: Sequence[tuple[Session, Moved]]) -> Table:
-    names = pl.Series([session.name for session, _ in pairs])
-    piece = np.repeat(np.arange(len(pairs)), [moved.windows.shape[1] for _, moved in pairs])
-    values = (names.gather(piece), *np.hstack([moved.windows for _, moved in pairs]))
-    frame = pl.DataFrame(dict(zip(_COLUMNS, values, strict=True)), nan_to_null=True)
+    frame = stacked_rows([(session, one.windows.T) for session, one in pairs], list(_COLUMNS)[1:])
     return Table(frame.cast({"immobile": pl.Boolean}), "Two minutes with waking wear", _COLUMNS)
